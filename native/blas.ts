@@ -1,0 +1,152 @@
+/** BLAS in fp32 and fp64. The arrays' element type picks the routine. */
+
+import { check, checkInteger, overlap } from "../src/core/checks.ts";
+import { InputError } from "../src/core/errors.ts";
+import { checkBuffer, checkDense, type Dense, type Real, realType } from "./buffers.ts";
+import { bindOpenBlas } from "./openblas.ts";
+
+/** Whether a routine uses a matrix as it is ("N") or transposed ("T"). */
+export type Transpose = "N" | "T";
+
+const COLUMN_MAJOR = 102;
+const TRANSPOSE = { N: 111, T: 112 } as const;
+
+function bindPrecision<R extends "f32" | "f64">(prefix: "s" | "d", real: R) {
+  const int = "i32", array = "buffer";
+  const vector = [array, int] as const, matrix = [array, int] as const;
+  const routine = <const P, const Result>(name: string, result: Result, parameters: P) => (
+    { name: `cblas_${name.replace("?", prefix)}`, parameters, result }
+  );
+  return {
+    dot: routine("?dot", real, [int, ...vector, ...vector]),
+    axpy: routine("?axpy", "void", [int, real, ...vector, ...vector]),
+    scal: routine("?scal", "void", [int, real, ...vector]),
+    nrm2: routine("?nrm2", real, [int, ...vector]),
+    asum: routine("?asum", real, [int, ...vector]),
+    iamax: routine("i?amax", "u32", [int, ...vector]),
+    gemv: routine("?gemv", "void", [
+      int,
+      int,
+      int,
+      int,
+      real,
+      ...matrix,
+      ...vector,
+      real,
+      ...vector,
+    ]),
+    gemm: routine(
+      "?gemm",
+      "void",
+      [int, int, int, int, int, int, real, ...matrix, ...matrix, real, ...matrix],
+    ),
+  };
+}
+
+const routines = {
+  s: bindOpenBlas(bindPrecision("s", "f32")),
+  d: bindOpenBlas(bindPrecision("d", "f64")),
+};
+
+/** The routines for the element type of `x`, after checking that `y` is a vector like it. */
+function routinesFor(x: Real, y: Real = x): ReturnType<typeof routines.s | typeof routines.d> {
+  const { prefix, type } = realType(x);
+  checkInteger("x.length", x.length);
+  checkBuffer("y", y, type, x.length);
+  return routines[prefix]();
+}
+
+/** Returns xᵀy. */
+export function dot<T extends Real>(x: T, y: T): number {
+  return routinesFor(x, y).dot(x.length, x, 1, y, 1);
+}
+
+/** y ← y + αx. */
+export function axpy<T extends Real>(alpha: number, x: T, y: T): void {
+  routinesFor(x, y).axpy(x.length, alpha, x, 1, y, 1);
+}
+
+/** x ← αx. */
+export function scal(alpha: number, x: Real): void {
+  routinesFor(x).scal(x.length, alpha, x, 1);
+}
+
+/** Returns ‖x‖₂. */
+export function nrm2(x: Real): number {
+  return routinesFor(x).nrm2(x.length, x, 1);
+}
+
+/** Returns ‖x‖₁. */
+export function asum(x: Real): number {
+  return routinesFor(x).asum(x.length, x, 1);
+}
+
+/** Returns the index of the entry of largest magnitude, or −1 if there are no entries. */
+export function iamax(x: Real): number {
+  const blas = routinesFor(x);
+  return x.length === 0 ? -1 : blas.iamax(x.length, x, 1);
+}
+
+/** y ← α·op(A)·x + βy. */
+export function gemv<T extends Real>(
+  op: Transpose,
+  alpha: number,
+  a: Dense<T>,
+  x: T,
+  beta: number,
+  y: T,
+): void {
+  const { prefix, type } = realType(a.data);
+  checkDense("A", a, type);
+  const [m, n] = shapeAfter(op, a);
+  checkBuffer("x", x, type, n);
+  checkBuffer("y", y, type, m);
+  checkApart(y, a.data, x);
+  // Some builds multiply by a zero β, which keeps a NaN, and an empty product skips β altogether.
+  if (beta === 0) y.fill(0);
+  else if (beta !== 1) scal(beta, y);
+  routines[prefix]()
+    .gemv(COLUMN_MAJOR, TRANSPOSE[op], a.rows, a.cols, alpha, a.data, stride(a), x, 1, 1, y, 1);
+}
+
+/** C ← α·opA(A)·opB(B) + βC. */
+export function gemm<T extends Real>(
+  opA: Transpose,
+  opB: Transpose,
+  alpha: number,
+  a: Dense<T>,
+  b: Dense<T>,
+  beta: number,
+  c: Dense<T>,
+): void {
+  const { prefix, type } = realType(a.data);
+  checkDense("A", a, type);
+  checkDense("B", b, type);
+  checkDense("C", c, type);
+  checkApart(c.data, a.data, b.data);
+  const [m, k] = shapeAfter(opA, a), [inner, n] = shapeAfter(opB, b);
+  if (inner !== k || c.rows !== m || c.cols !== n) {
+    throw new InputError(`${m}×${k} times ${inner}×${n} does not give ${c.rows}×${c.cols}`);
+  }
+  // deno-fmt-ignore
+  routines[prefix]().gemm(
+    COLUMN_MAJOR, TRANSPOSE[opA], TRANSPOSE[opB], m, n, k,
+    alpha, a.data, stride(a), b.data, stride(b), beta, c.data, stride(c),
+  );
+}
+
+/** A matrix's leading dimension, which must be positive even when the matrix is empty. */
+export function stride(a: Dense): number {
+  return Math.max(1, a.rows);
+}
+
+function shapeAfter(op: Transpose, a: Dense): [number, number] {
+  check(op === "N" || op === "T", "op", 'be "N" or "T"', op);
+  return op === "N" ? [a.rows, a.cols] : [a.cols, a.rows];
+}
+
+function checkApart(output: Real, first: Real, second: Real): void {
+  if (overlap(output, first) || overlap(output, second)) {
+    throw new InputError("A product's output must not share memory with its inputs");
+  }
+}

@@ -1,0 +1,163 @@
+/**
+ * Sparse Cholesky factorization in fp64 by CHOLMOD.
+ * Chen, Davis, Hager and Rajamanickam, "Algorithm 887: CHOLMOD, supernodal sparse Cholesky
+ * factorization and update/downdate", 2008.
+ */
+
+import { checkInteger } from "../src/core/checks.ts";
+import { SetupError } from "../src/core/errors.ts";
+import { checkBuffer } from "./buffers.ts";
+import type { CheckedRows } from "./compressed.ts";
+import { lazy } from "../src/core/lazy.ts";
+import { type LibraryInfo, type LibrarySpec, openLibrary, unsupported } from "./library.ts";
+import { openBlasInfo } from "./openblas.ts";
+import { Owner } from "./owner.ts";
+import { addressCell, Struct } from "./struct.ts";
+
+const CHOLMOD: LibrarySpec = {
+  title: "CHOLMOD",
+  variable: "MANTISSA_CHOLMOD",
+  stem: "cholmod",
+  linuxNames: ["libcholmod.so.5", "libcholmod.so.4", "libcholmod.so.3"],
+  homebrewFormula: "suite-sparse",
+  debianPackage: "libsuitesparse-dev",
+};
+
+// Byte offsets in CHOLMOD's structs on 64-bit systems, which versions 3 to 5 share.
+const COMMON = { bytes: 4096, finalLL: 60, quickReturn: 136, print: 144, status: 1972 };
+const ANALYSIS = { flops: 1976, entries: 1984 };
+// deno-fmt-ignore
+const SPARSE = {
+  bytes: 88, nrow: 0, ncol: 8, nzmax: 16, p: 24, i: 32, x: 48, stype: 64, xtype: 72, sorted: 80, packed: 84,
+};
+const DENSE = { bytes: 56, nrow: 0, ncol: 8, nzmax: 16, d: 24, x: 32, xtype: 48 };
+
+const REAL = 1, UPPER_TRIANGLE = 1, SOLVE_A = 0;
+const NOT_POSITIVE_DEFINITE = 1, OUT_OF_MEMORY = -2, TOO_LARGE = -3;
+
+const library = lazy(() => {
+  const { file, symbols } = openLibrary(CHOLMOD, {
+    cholmod_version: { parameters: ["buffer"], result: "i32" },
+    cholmod_start: { parameters: ["buffer"], result: "i32" },
+    cholmod_finish: { parameters: ["buffer"], result: "i32" },
+    cholmod_analyze: { parameters: ["buffer", "buffer"], result: "pointer" },
+    cholmod_factorize: { parameters: ["buffer", "pointer", "buffer"], result: "i32" },
+    cholmod_solve: { parameters: ["i32", "pointer", "buffer", "buffer"], result: "pointer" },
+    cholmod_free_factor: { parameters: ["buffer", "buffer"], result: "i32" },
+    cholmod_free_dense: { parameters: ["buffer", "buffer"], result: "i32" },
+    omp_get_max_active_levels: { parameters: [], result: "i32", optional: true },
+    omp_set_max_active_levels: { parameters: ["i32"], result: "void", optional: true },
+  });
+  const parts = new Int32Array(3);
+  symbols.cholmod_version(parts);
+  const version = parts.join(".");
+  if (parts[0] < 3 || parts[0] > 5) throw unsupported(CHOLMOD, version, "version 3, 4 or 5");
+  return { file, version, symbols };
+});
+
+export function cholmodInfo(): LibraryInfo {
+  const { file, version } = library();
+  return { file, version };
+}
+
+/** The factor LLᵀ of a symmetric matrix. It keeps no reference to the matrix. */
+export class CholmodFactor implements Disposable {
+  readonly order: number;
+  /** If false, the factorization broke off, and the factor cannot solve. */
+  readonly isPositiveDefinite: boolean;
+  readonly flops: number;
+  /** The number of entries of L. */
+  readonly entries: number;
+  readonly #common = new Struct(COMMON.bytes);
+  readonly #rightHandSide = new Struct(DENSE.bytes);
+  readonly #factor: Deno.PointerValue;
+  readonly #owner: Owner;
+
+  /** Factors `a`, of which only the lower triangle is read. */
+  constructor(a: CheckedRows) {
+    checkInteger("cols", a.cols, a.rows, a.rows);
+    const { symbols } = library(), common = this.#common, matrix = describeSymmetric(a);
+    this.order = a.rows;
+    symbols.cholmod_start(common.bytes);
+    // Left to itself, CHOLMOD prints, and accepts a small indefinite matrix as LDLᵀ without pivoting.
+    common.setInt(COMMON.print, 0).setInt(COMMON.finalLL, 1).setInt(COMMON.quickReturn, 1);
+
+    const factor = this.#factor = symbols.cholmod_analyze(matrix.bytes, common.bytes);
+    this.#owner = ownFactor(factor, common);
+    try {
+      checkStatus(common);
+      withoutOpenMp(() => symbols.cholmod_factorize(matrix.bytes, factor, common.bytes));
+      this.isPositiveDefinite = checkStatus(common) !== NOT_POSITIVE_DEFINITE;
+    } catch (error) {
+      this.#owner[Symbol.dispose]();
+      throw error;
+    }
+    this.flops = common.getDouble(ANALYSIS.flops);
+    this.entries = common.getDouble(ANALYSIS.entries);
+  }
+
+  /** x ← A⁻¹x. */
+  solveInPlace(x: Float64Array): void {
+    this.#owner.checkAlive();
+    checkBuffer("x", x, Float64Array, this.order);
+    const { symbols } = library(), common = this.#common, n = this.order;
+    const b = this.#rightHandSide.setSize(DENSE.nrow, n).setSize(DENSE.ncol, 1)
+      .setSize(DENSE.nzmax, n).setSize(DENSE.d, n).setArray(DENSE.x, x).setInt(DENSE.xtype, REAL);
+
+    const solution = symbols.cholmod_solve(SOLVE_A, this.#factor, b.bytes, common.bytes);
+    if (!solution) throw failure(common.getInt(COMMON.status));
+    const values = new Deno.UnsafePointerView(solution).getPointer(DENSE.x);
+    if (values) Deno.UnsafePointerView.copyInto(values, x);
+    symbols.cholmod_free_dense(addressCell(solution), common.bytes);
+  }
+
+  [Symbol.dispose](): void {
+    this.#owner[Symbol.dispose]();
+  }
+}
+
+/** CHOLMOD reads our rows as columns, so our lower triangle is its upper one. */
+function describeSymmetric(a: CheckedRows): Struct {
+  return new Struct(SPARSE.bytes)
+    .setSize(SPARSE.nrow, a.rows).setSize(SPARSE.ncol, a.cols).setSize(
+      SPARSE.nzmax,
+      a.values.length,
+    )
+    .setArray(SPARSE.p, a.rowStart).setArray(SPARSE.i, a.columns).setArray(SPARSE.x, a.values)
+    .setInt(SPARSE.stype, UPPER_TRIANGLE).setInt(SPARSE.xtype, REAL)
+    .setInt(SPARSE.sorted, 1).setInt(SPARSE.packed, 1);
+}
+
+function ownFactor(factor: Deno.PointerValue, common: Struct): Owner {
+  const { symbols } = library();
+  return new Owner(() => {
+    symbols.cholmod_free_factor(addressCell(factor), common.bytes);
+    symbols.cholmod_finish(common.bytes);
+  });
+}
+
+/**
+ * CHOLMOD starts four OpenMP threads for its copying loops, whatever the machine has. Idle, they
+ * spin and take the cores from OpenBLAS, unless OpenBLAS runs on the same OpenMP threads.
+ */
+function withoutOpenMp(run: () => void): void {
+  const { omp_get_max_active_levels: get, omp_set_max_active_levels: set } = library().symbols;
+  if (!get || !set || openBlasInfo().threading === "OpenMP") return run();
+  const levels = get();
+  set(0);
+  run();
+  set(levels);
+}
+
+/** Returns CHOLMOD's status if it is success or a warning. */
+function checkStatus(common: Struct): number {
+  const status = common.getInt(COMMON.status);
+  if (status < 0) throw failure(status);
+  return status;
+}
+
+function failure(status: number): Error {
+  return status === OUT_OF_MEMORY || status === TOO_LARGE
+    ? new SetupError("The sparse Cholesky factor is too large for memory, or for 32-bit indices")
+    : new Error(`CHOLMOD failed with status ${status}`);
+}

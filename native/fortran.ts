@@ -1,0 +1,64 @@
+/**
+ * Calls LAPACK by Fortran's convention, since Debian's OpenBLAS has no C interface to it: every
+ * argument goes by address, `info` follows them, and the lengths of the strings come last.
+ *
+ * Calls stay synchronous. Threaded LU needs more stack than the threads of nonblocking FFI have.
+ */
+
+import { type Real, realType, zerosLike } from "./buffers.ts";
+import { bindOpenBlas } from "./openblas.ts";
+
+/** An integer, a one-letter option, or an array. A real scalar goes as an array of one. */
+type Argument = number | string | Real | Int32Array;
+
+type Routine = (...values: (ArrayBufferView | number)[]) => void;
+
+const MOST_ARGUMENTS = 16;
+const bound = new Map<string, Routine>();
+
+// Scalars are passed in these cells, because allocating one costs more than a small call.
+const memory = new ArrayBuffer(4 * MOST_ARGUMENTS);
+const integers = Array.from({ length: MOST_ARGUMENTS }, (_, k) => new Int32Array(memory, 4 * k, 1));
+const letters = Array.from({ length: MOST_ARGUMENTS }, (_, k) => new Uint8Array(memory, 4 * k, 1));
+
+/** Calls a routine by its full name, and returns `info`, which is never negative. */
+export function callFortran(name: string, ...args: Argument[]): number {
+  const lengths = args.filter((arg) => typeof arg === "string").map((text) => text.length);
+  const info = integers[args.length];
+  bind(name, args.length + 1, lengths.length)(...args.map(byAddress), info, ...lengths);
+  if (info[0] < 0) throw new Error(`LAPACK's ${name} refused its argument ${-info[0]}`);
+  return info[0];
+}
+
+/** Calls the fp32 or fp64 form of a routine, as the element type of `model` demands. */
+export function lapack(name: string, model: Real, ...args: Argument[]): number {
+  return callFortran(realType(model).prefix + name, ...args);
+}
+
+/** Calls a routine twice: to ask how much workspace it wants, and then with that much. */
+export function withWorkspace<T extends Real>(
+  model: T,
+  call: (work: T, length: number) => number,
+): number {
+  const answer = zerosLike(model, 1);
+  call(answer, -1);
+  // An fp32 answer above 2²⁴ may have been rounded down.
+  const length = Math.max(1, Math.ceil(answer[0] * (1 + 2 ** -22)));
+  return call(zerosLike(model, length), length);
+}
+
+function byAddress(arg: Argument, position: number): ArrayBufferView {
+  if (typeof arg === "number") return integers[position].fill(arg);
+  if (typeof arg === "string") return letters[position].fill(arg.charCodeAt(0));
+  return arg;
+}
+
+function bind(name: string, addresses: number, strings: number): Routine {
+  let routine = bound.get(name);
+  if (!routine) {
+    const parameters = [...Array(addresses).fill("buffer"), ...Array(strings).fill("usize")];
+    const symbols = bindOpenBlas({ routine: { name: `${name}_`, parameters, result: "void" } })();
+    bound.set(name, routine = symbols.routine as Routine);
+  }
+  return routine;
+}

@@ -1,0 +1,39 @@
+/** Decodes a file into text with plain line endings, however it was saved. */
+
+import { InputError } from "../core/errors.ts";
+import { peek, readBytes } from "./files.ts";
+
+/** No text format of ours has lines near this length, and a binary file may have no line ends. */
+const LONGEST_LINE = 1 << 24;
+
+/** Yields a file's text in pieces of whole lines, each of which ends in "\n". */
+export async function* readLines(path: string): AsyncGenerator<string> {
+  const { head, all } = await peek(readBytes(path), 2);
+  const decoder = new TextDecoder(encodingOf(head));
+  let rest = "";
+  for await (const bytes of all) {
+    const text = rest + decoder.decode(bytes, { stream: true });
+    // A final "\r" waits, since its "\n" may open the next piece.
+    const lastReturn = text.includes("\r") ? text.lastIndexOf("\r", text.length - 2) : -1;
+    const end = Math.max(text.lastIndexOf("\n"), lastReturn < text.length - 1 ? lastReturn : -1) +
+      1;
+    rest = text.slice(end);
+    if (end > 0) yield withPlainEndings(text.slice(0, end));
+    if (rest.length > LONGEST_LINE) {
+      throw new InputError(`${path} has a line of over ${LONGEST_LINE} characters: is it text?`);
+    }
+  }
+  rest += decoder.decode();
+  if (rest) yield withPlainEndings(`${rest}\n`);
+}
+
+/** UTF-16 shows by its byte-order mark, or by the zero half of an ASCII first character. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
+  return "utf-8";
+}
+
+function withPlainEndings(text: string): string {
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}

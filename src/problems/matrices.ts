@@ -1,0 +1,69 @@
+/** Test matrices with known properties. */
+
+import { geqrf, ormqr } from "../../native/lapack_orthogonal.ts";
+import { Matrix } from "../linalg/matrix.ts";
+import { SparseMatrix } from "../linalg/sparse_matrix.ts";
+
+/** The matrix whose entry (i, j) is `entry(i, j)`. */
+export function tabulate(
+  rows: number,
+  cols: number,
+  entry: (i: number, j: number) => number,
+): Matrix {
+  const A = new Matrix(rows, cols);
+  for (let j = 0; j < cols; j++) for (let i = 0; i < rows; i++) A.data[i + j * rows] = entry(i, j);
+  return A;
+}
+
+/** Positive definite, with a condition number that grows about 30-fold with each order. */
+export function hilbert(n: number): Matrix {
+  return tabulate(n, n, (i, j) => 1 / (i + j + 1));
+}
+
+/** Well conditioned, but partial pivoting makes its last column grow by 2ⁿ⁻¹. */
+export function wilkinsonGrowth(n: number): Matrix {
+  return tabulate(n, n, (i, j) => i === j || j === n - 1 ? 1 : i > j ? -1 : 0);
+}
+
+/** `n` values from 1 down to 1/`condition`, evenly spaced in the logarithm. */
+export function geometricSpectrum(n: number, condition: number): Float64Array {
+  return new Float64Array(n).map((_, k) => condition ** (-k / Math.max(1, n - 1)));
+}
+
+/** A square matrix with these singular values and random singular vectors. */
+export function withSingularValues(values: Float64Array, seed: number): Matrix {
+  return rotate(rotate(Matrix.diagonal(values), 2 * seed).transpose(), 2 * seed + 1);
+}
+
+/** An exactly symmetric matrix with these eigenvalues and random eigenvectors. */
+export function withEigenvalues(values: Float64Array, seed: number): Matrix {
+  const A = rotate(rotate(Matrix.diagonal(values), seed).transpose(), seed);
+  return A.add(A.transpose()).scale(0.5);
+}
+
+/** The finite-difference Laplacian on a grid with these sides and zero boundary values. */
+export function laplacian(...sides: number[]): SparseMatrix {
+  const n = sides.reduce((product, side) => product * side, 1);
+  const i: number[] = [], j: number[] = [], values: number[] = [];
+  const add = (row: number, column: number, value: number): void => {
+    i.push(row);
+    j.push(column);
+    values.push(value);
+  };
+  for (let point = 0; point < n; point++) {
+    add(point, point, 2 * sides.length);
+    for (let axis = 0, stride = 1; axis < sides.length; stride *= sides[axis++]) {
+      const coordinate = Math.floor(point / stride) % sides[axis];
+      if (coordinate > 0) add(point, point - stride, -1);
+      if (coordinate < sides[axis] - 1) add(point, point + stride, -1);
+    }
+  }
+  return SparseMatrix.fromTriplets(n, n, i, j, values);
+}
+
+/** Overwrites A with QA, for a random orthogonal Q. */
+function rotate(A: Matrix, seed: number): Matrix {
+  const reflectors = Matrix.random(A.rows, A.rows, { seed, distribution: "normal" });
+  ormqr("N", reflectors, geqrf(reflectors), A);
+  return A;
+}

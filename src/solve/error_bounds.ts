@@ -1,0 +1,145 @@
+/**
+ * The error bounds behind "converged".
+ *
+ * For any x and z, with r = b − Ax and s = r − Az, the exact solution is x + z + A⁻¹s. The computed
+ * r and s carry rounding errors, so the error of x + z is at most, entry by entry,
+ *
+ *     |A⁻¹|·(|s| + γ(|A||z| + |r|) + 3γu(|A||x| + |b|)),
+ *
+ * where u is fp64's unit roundoff and γ that of a row's sum. The last term covers the double-double
+ * residual. Since z is tiny, so is the bound, even when ‖A⁻¹‖ is large and only estimated.
+ * Compare Higham, "Accuracy and Stability of Numerical Algorithms", 2002, chapter 12.
+ */
+
+import { addToEntry } from "../core/error_free.ts";
+import type { TransposableSolver } from "../linalg/factor.ts";
+import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
+import { normInf, weightedNormInf } from "../linalg/vector.ts";
+import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
+import type { Inspection } from "./inspect.ts";
+import { type Correction, correctionAt, type Goal, refineCorrection } from "./refine.ts";
+import type { Errors } from "./result.ts";
+import type { ScaledSystem } from "./scaled_system.ts";
+
+/** Allows for ‖A⁻¹‖ being estimated, from below and through an inexact factor. */
+const ESTIMATE_MARGIN = 10;
+/** The terms for rounding are pessimistic already, and need less. */
+const ROUNDING_MARGIN = 2;
+/** More than all that underflow can lose, in the scaled matrix and in double-double products. */
+const UNDERFLOW = 2 ** -500;
+
+/** What the bounds rest on. */
+export interface Evidence extends Inspection {
+  system: ScaledSystem;
+  solver: TransposableSolver;
+  /** Whether the solver resolves small entries of A⁻¹, as a bound entry by entry needs. */
+  isSharp: boolean;
+}
+
+/** Bounds the errors of approximate solutions of one scaled system. */
+export class ErrorBounds {
+  constructor(private readonly evidence: Evidence, private readonly b: Float64Array) {}
+
+  /** The goal of a relative forward error of at most `tolerance`. */
+  forwardGoal(tolerance: number): Goal<Errors> {
+    const { system } = this.evidence;
+    return {
+      proveCorrected: (correction) => {
+        const { x, z, s } = correction, y = { hi: x.hi.slice(), lo: x.lo.slice() };
+        z.forEach((value, i) => addToEntry(y, i, value, 0));
+        const relative = (tail: number): number => this.#relative(y.hi, this.#size(y.lo) + tail);
+
+        let forwardError = relative(this.#normwiseTail(correction));
+        // The sharper bound costs several solves, so it waits until x has stopped moving.
+        if (!(forwardError <= tolerance) && this.#size(z) <= tolerance * this.#size(x.hi)) {
+          forwardError = relative(this.#sharpestTail(correction));
+        }
+        if (!(forwardError <= tolerance)) return undefined;
+
+        // The residual of the rounded point is s + Â·lo: no second double-double pass is needed.
+        const residual = s.slice();
+        system.subtractProduct(y.lo.map((value) => -value), residual);
+        return { forwardError, backwardError: system.backwardError(y.hi, this.b, residual) };
+      },
+    };
+  }
+
+  /** The goal of a backward error of at most `tolerance`, before scaling and after. */
+  backwardGoal(tolerance: number): Goal<Errors> {
+    const { system, isTrusted } = this.evidence, { b } = this;
+    const isSmall = (y: Float64Array, r: Float64Array): boolean =>
+      system.backwardError(y, b, r) <= tolerance &&
+      system.scaledBackwardError(y, b, r) <= tolerance;
+    return {
+      proveIterate: (y, roughResidual) => {
+        if (!isTrusted || !isSmall(y, roughResidual)) return undefined;
+        const correction = correctionAt(y), { x, r, s } = correction;
+        system.extendedResidual(x, b, r);
+        s.set(r);
+        return isSmall(y, r) ? this.#errorsOf(correction) : undefined;
+      },
+    };
+  }
+
+  /** The errors of any point, as tightly as they can be bounded. */
+  at(y: Float64Array): Errors {
+    const { system, solver, isTrusted } = this.evidence;
+    const correction = correctionAt(y), { x, r, z } = correction;
+    system.extendedResidual(x, this.b, r);
+    if (isTrusted) {
+      z.set(r);
+      solver.solveInPlace(z);
+      refineCorrection(system, solver, correction);
+    }
+    return this.#errorsOf(correction);
+  }
+
+  /** The errors of x itself, which lies z away from x + z. */
+  #errorsOf(correction: Correction): Errors {
+    const { x, r, z } = correction;
+    const backwardError = this.evidence.system.backwardError(x.hi, this.b, r);
+    return {
+      forwardError: this.#relative(x.hi, this.#size(z) + this.#sharpestTail(correction)),
+      backwardError: Number.isNaN(backwardError) ? Infinity : backwardError,
+    };
+  }
+
+  /** Bounds the error of x + z with norms alone, which costs no pass over the matrix. */
+  #normwiseTail({ x, r, z, s }: Correction): number {
+    const { system: { norm }, inverseNorm, isTrusted } = this.evidence;
+    if (!isTrusted) return Infinity;
+    const inner = norm * normInf(z) + normInf(r), outer = norm * normInf(x.hi) + normInf(this.b);
+    return inverseNorm * this.#uncertainty(normInf(s), inner, outer);
+  }
+
+  /** Bounds the error of x + z entry by entry too, which matters when the scaling is uneven. */
+  #sharpestTail(correction: Correction): number {
+    const { system, solver, isTrusted, isSharp } = this.evidence, { x, r, z, s } = correction;
+    const normwise = this.#normwiseTail(correction);
+    if (!isTrusted || !isSharp || !Number.isFinite(normwise)) return normwise;
+    const Az = system.magnitudes(z), Ax = system.magnitudes(x.hi);
+    const right = s.map((si, i) =>
+      this.#uncertainty(Math.abs(si), Az[i] + Math.abs(r[i]), Ax[i] + Math.abs(this.b[i]))
+    );
+    return Math.min(
+      normwise,
+      estimateInverseNorm(solver, s.length, { left: system.weights, right }),
+    );
+  }
+
+  /** The bracket of the formula above, from |s|, |A||z| + |r| and |A||x| + |b|. */
+  #uncertainty(s: number, inner: number, outer: number): number {
+    const rounding = this.evidence.system.roundoff * (inner + 3 * UNIT_ROUNDOFF * outer);
+    return ESTIMATE_MARGIN * s + ROUNDING_MARGIN * rounding + UNDERFLOW;
+  }
+
+  #size(y: Float64Array): number {
+    return weightedNormInf(this.evidence.system.weights, y);
+  }
+
+  /** Turns a bound on ‖y − y*‖ into one relative to ‖y*‖, rounded upward. */
+  #relative(y: Float64Array, distance: number): number {
+    const least = this.#size(y) - distance;
+    return least > 0 ? distance / least * (1 + 2 ** -40) : Infinity;
+  }
+}
