@@ -1,12 +1,11 @@
 /**
  * Calls LAPACK by Fortran's convention, since Debian's OpenBLAS has no C interface to it: every
  * argument goes by address, `info` follows them, and the lengths of the strings come last.
- *
- * Calls stay synchronous. Threaded LU needs more stack than the threads of nonblocking FFI have.
  */
 
 import { type Real, realType, zerosLike } from "./buffers.ts";
-import { bindOpenBlas } from "./openblas.ts";
+import { CAN_SWITCH_STACKS, onLargeStack } from "./large_stack.ts";
+import { bindOpenBlas, openBlasInfo } from "./openblas.ts";
 
 /** An integer, a one-letter option, or an array. A real scalar goes as an array of one. */
 type Argument = number | string | Real | Int32Array;
@@ -25,7 +24,9 @@ const letters = Array.from({ length: MOST_ARGUMENTS }, (_, k) => new Uint8Array(
 export function callFortran(name: string, ...args: Argument[]): number {
   const lengths = args.filter((arg) => typeof arg === "string").map((text) => text.length);
   const info = integers[args.length];
-  bind(name, args.length + 1, lengths.length)(...args.map(byAddress), info, ...lengths);
+  const routine = bound.get(name) ?? bind(name, args.length + 1, lengths.length);
+  bound.set(name, routine);
+  routine(...args.map(byAddress), info, ...lengths);
   if (info[0] < 0) throw new Error(`LAPACK's ${name} refused its argument ${-info[0]}`);
   return info[0];
 }
@@ -54,11 +55,14 @@ function byAddress(arg: Argument, position: number): ArrayBufferView {
 }
 
 function bind(name: string, addresses: number, strings: number): Routine {
-  let routine = bound.get(name);
-  if (!routine) {
-    const parameters = [...Array(addresses).fill("buffer"), ...Array(strings).fill("usize")];
-    const symbols = bindOpenBlas({ routine: { name: `${name}_`, parameters, result: "void" } })();
-    bound.set(name, routine = symbols.routine as Routine);
+  const hasHugeFrames = /getrf$|gesv$/.test(name) && openBlasInfo().threading === "pthreads";
+  if (hasHugeFrames && CAN_SWITCH_STACKS) {
+    const { address } = bindOpenBlas({ address: { name: `${name}_`, type: "pointer" } })();
+    return onLargeStack(address, addresses) as Routine;
   }
-  return routine;
+  // The recursive LU of the reference LAPACK has small frames, and is slower only on small matrices.
+  const symbol = hasHugeFrames ? name.replace("getrf", "getrf2") : name;
+  const parameters = [...Array(addresses).fill("buffer"), ...Array(strings).fill("usize")];
+  return bindOpenBlas({ call: { name: `${symbol}_`, parameters, result: "void" } })()
+    .call as Routine;
 }

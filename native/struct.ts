@@ -1,11 +1,9 @@
-import type { Real } from "./buffers.ts";
-
 /** A C struct of a 64-bit little-endian system, filled field by field at byte offsets. */
 export class Struct {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly #view: DataView;
   /** An address in a struct does not keep its array from being collected; this does. */
-  readonly #arrays = new Map<number, Real | Int32Array>();
+  readonly #arrays = new Map<number, ArrayBufferView>();
 
   constructor(size: number) {
     this.bytes = new Uint8Array(new ArrayBuffer(size));
@@ -30,9 +28,9 @@ export class Struct {
     return this;
   }
 
-  setArray(offset: number, array: Real | Int32Array): this {
+  setArray(offset: number, array: ArrayBufferView): this {
     // An empty array has no address, and C libraries take a null one for a missing argument.
-    const addressable = array.length > 0 ? array : new Float64Array(1);
+    const addressable = array.byteLength > 0 ? array : new Float64Array(1);
     this.#arrays.set(offset, addressable);
     return this.setSize(offset, Deno.UnsafePointer.value(Deno.UnsafePointer.of(addressable)));
   }

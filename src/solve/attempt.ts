@@ -42,7 +42,7 @@ export class Attempt implements Disposable {
     this.#factor = factor;
     const system = new ScaledSystem(rung.source, ledger, rung.matrix);
     const solver = counted(factor, rung.precision, ledger);
-    this.#evidence = { system, solver, isSharp: !this.isCoarse, ...inspect(system, solver) };
+    this.#evidence = { system, solver, ...inspect(system, solver) };
   }
 
   get isTrusted(): boolean {

@@ -16,7 +16,7 @@ import type { TransposableSolver } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
 import { normInf, weightedNormInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
-import type { Inspection } from "./inspect.ts";
+import { type Inspection, widenUntilResolved } from "./inspect.ts";
 import { type Correction, correctionAt, type Goal, refineCorrection } from "./refine.ts";
 import type { Errors } from "./result.ts";
 import type { ScaledSystem } from "./scaled_system.ts";
@@ -32,8 +32,6 @@ const UNDERFLOW = 2 ** -500;
 export interface Evidence extends Inspection {
   system: ScaledSystem;
   solver: TransposableSolver;
-  /** Whether the solver resolves small entries of A⁻¹, as a bound entry by entry needs. */
-  isSharp: boolean;
 }
 
 /** Bounds the errors of approximate solutions of one scaled system. */
@@ -114,13 +112,14 @@ export class ErrorBounds {
 
   /** Bounds the error of x + z entry by entry too, which matters when the scaling is uneven. */
   #sharpestTail(correction: Correction): number {
-    const { system, solver, isTrusted, isSharp } = this.evidence, { x, r, z, s } = correction;
+    const { system, solver } = this.evidence, { x, r, z, s } = correction;
     const normwise = this.#normwiseTail(correction);
-    if (!isTrusted || !isSharp || !Number.isFinite(normwise)) return normwise;
+    if (!Number.isFinite(normwise)) return normwise;
     const Az = system.magnitudes(z), Ax = system.magnitudes(x.hi);
     const right = s.map((si, i) =>
       this.#uncertainty(Math.abs(si), Az[i] + Math.abs(r[i]), Ax[i] + Math.abs(this.b[i]))
     );
+    if (!widenUntilResolved(system, solver, right)) return normwise;
     return Math.min(
       normwise,
       estimateInverseNorm(solver, s.length, { left: system.weights, right }),

@@ -1,4 +1,4 @@
-/** Decides, once for each factor, whether error bounds may rest on it. */
+/** Decides whether error bounds may rest on it. */
 
 import { Random } from "../core/random.ts";
 import type { TransposableSolver } from "../linalg/factor.ts";
@@ -38,6 +38,32 @@ function contracts(system: ScaledSystem, solver: TransposableSolver): boolean {
     const previous = size;
     size = normInf(y);
     if (!(size <= STAGNATION_RATIO * previous)) return false;
+  }
+  return true;
+}
+
+/**
+ * A trusted factor stands for A in norm, but its rounding errors can swamp the small entries of
+ * Â⁻¹, and then |M⁻¹|w is no bound on |Â⁻¹|w. It is one if solves with right-hand sides of size w
+ * leave residuals well below w, entry by entry. This raises w until they do, or returns false.
+ */
+export function widenUntilResolved(
+  system: ScaledSystem,
+  solver: TransposableSolver,
+  w: Float64Array,
+): boolean {
+  const SAMPLES = 2, MOST_WIDENINGS = 8, MARGIN = 4;
+  const random = new Random(3);
+  for (let passed = 0, widenings = 0; passed < SAMPLES;) {
+    // Random sizes, because equal ones can cancel exactly.
+    const t = w.map((size) => size * (random.bits() & 1 ? 1 : -1) * (1 - random.uniform() / 2));
+    const e = t.slice();
+    solver.solveInPlace(e);
+    system.subtractProduct(e, t);
+    const left = system.magnitudes(e).map((sum, i) => Math.abs(t[i]) + system.roundoff * sum);
+    if (left.every((size, i) => MARGIN * size <= w[i])) passed++;
+    else if (widenings++ === MOST_WIDENINGS) return false;
+    else left.forEach((size, i) => w[i] = Math.max(w[i], 4 * MARGIN * size));
   }
   return true;
 }

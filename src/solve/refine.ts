@@ -224,7 +224,10 @@ class Progress {
       this.best.set(x);
     }
     const ratio = weighted > 0 && weightedRatio < plainRatio ? weightedRatio : plainRatio;
-    return { size: plain / normInf(x), ratio };
+    // Corrections to an entry whose true value is 0 shrink for ever, and to no purpose.
+    const isNegligible = weighted < UNIT_ROUNDOFF ** 2 * weightedNormInf(this.#weights, x) &&
+      plain < UNIT_ROUNDOFF ** 2 * normInf(x);
+    return { size: plain / normInf(x), ratio: isNegligible ? 1 : ratio };
   }
 
   restart(): void {
