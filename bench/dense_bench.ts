@@ -2,14 +2,14 @@
 
 import { Matrix, solve } from "../mod.ts";
 import { openBlasInfo } from "../native/openblas.ts";
-import { lazy } from "../src/core/lazy.ts";
 import { lapackDrivers } from "./lapack_drivers.ts";
+import { sideBySide } from "./side_by_side.ts";
 
 const { version, kernel, threads } = openBlasInfo();
 console.log(`OpenBLAS ${version}, ${kernel} kernel, ${threads} threads`);
 
-for (const [n, runs] of [[200, 2000], [1000, 100], [4000, 10], [8000, 4]]) {
-  const solvers = lazy(() => {
+for (const [n, rounds] of [[200, 2000], [1000, 100], [4000, 10], [8000, 5]]) {
+  sideBySide(`dense, n = ${n}`, rounds, () => {
     const A = Matrix.random(n, n, { seed: 1 }), b = Matrix.random(n, 1, { seed: 2 }).data;
     const checkedSolve = (): void => {
       const { status, message } = solve(A, b);
@@ -17,8 +17,4 @@ for (const [n, runs] of [[200, 2000], [1000, 100], [4000, 10], [8000, 4]]) {
     };
     return { solve: checkedSolve, ...lapackDrivers(A, b) };
   });
-  for (const name of ["solve", "dgesv", "dsgesv"] as const) {
-    const options = { group: `n = ${n}`, baseline: name === "solve", n: runs, warmup: 1 };
-    Deno.bench(`${name}, n = ${n}`, options, () => void solvers()[name]());
-  }
 }

@@ -1,10 +1,11 @@
 // Resident memory. Each measurement runs in a process of its own, which this file starts.
 
-import { resourceUsage } from "node:process";
 import { factorize, Matrix, solve, SparseMatrix } from "../mod.ts";
 import { laplacian } from "../src/problems/matrices.ts";
 
-const peakBytes = (): number => resourceUsage().maxRSS * 1024;
+// getrusage's peak would include the parent's, so this reads Linux's own.
+const peakBytes = (): number =>
+  1024 * Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))?.[1]);
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
 
 const MEASUREMENTS: Record<string, () => string> = {
@@ -37,7 +38,9 @@ const chosen = Deno.env.get("MANTISSA_MEASUREMENT");
 if (chosen) console.log(`${chosen}: ${MEASUREMENTS[chosen]()}`);
 else {
   for (const name of Object.keys(MEASUREMENTS)) {
-    const args = ["run", "-A", import.meta.url], env = { MANTISSA_MEASUREMENT: name };
+    // V8 enlarges its nursery in any loop that allocates, which would pass for a leak.
+    const args = ["run", "-A", "--v8-flags=--max-semi-space-size=2", import.meta.url];
+    const env = { MANTISSA_MEASUREMENT: name };
     const { success } = await new Deno.Command(Deno.execPath(), { args, env }).spawn().status;
     if (!success) throw new Error(`${name} failed`);
   }

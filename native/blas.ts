@@ -2,7 +2,14 @@
 
 import { check, checkInteger, overlap } from "../src/core/checks.ts";
 import { InputError } from "../src/core/errors.ts";
-import { checkBuffer, checkDense, type Dense, type Real, realType } from "./buffers.ts";
+import {
+  checkBuffer,
+  checkDense,
+  checkSquare,
+  type Dense,
+  type Real,
+  realType,
+} from "./buffers.ts";
 import { bindOpenBlas } from "./openblas.ts";
 
 /** Whether a routine uses a matrix as it is ("N") or transposed ("T"). */
@@ -35,6 +42,7 @@ function bindPrecision<R extends "f32" | "f64">(prefix: "s" | "d", real: R) {
       real,
       ...vector,
     ]),
+    trsv: routine("?trsv", "void", [int, int, int, int, int, ...matrix, ...vector]),
     gemm: routine(
       "?gemm",
       "void",
@@ -133,6 +141,43 @@ export function gemm<T extends Real>(
     COLUMN_MAJOR, TRANSPOSE[opA], TRANSPOSE[opB], m, n, k,
     alpha, a.data, stride(a), b.data, stride(b), beta, c.data, stride(c),
   );
+}
+
+/** Which triangle of a square matrix is meant, and whether its diagonal is taken to be ones. */
+export type Triangle = "upper" | "lower" | "unit lower";
+
+/**
+ * x ← op(T)⁻¹x. BLAS's own `trsv` runs on one thread, so it gets only the diagonal blocks, and
+ * `gemv` the bulk of the matrix.
+ */
+export function trsv<T extends Real>(triangle: Triangle, op: Transpose, a: Dense<T>, x: T): void {
+  const UPPER = 121, LOWER = 122, NON_UNIT = 131, UNIT = 132, BLOCK = 256;
+  const { prefix, type } = realType(a.data),
+    n = checkSquare("A", a, type),
+    blas = routines[prefix]();
+  checkBuffer("x", x, type, n);
+  checkApart(x, a.data, a.data);
+  const isUpper = triangle === "upper", isForward = isUpper === (op === "T");
+  const shape = [
+    isUpper ? UPPER : LOWER,
+    TRANSPOSE[op],
+    triangle === "unit lower" ? UNIT : NON_UNIT,
+  ] as const;
+
+  for (let done = 0; done < n; done += BLOCK) {
+    const width = Math.min(BLOCK, n - done), first = isForward ? done : n - done - width;
+    // The panel is the rest of the triangle in the block's columns.
+    const top = isUpper ? 0 : first + width, height = isUpper ? first : n - top;
+    const block = x.subarray(first),
+      rest = x.subarray(top),
+      panel = a.data.subarray(top + first * n);
+    const subtractPanel = (from: Real, to: Real): void =>
+      blas.gemv(COLUMN_MAJOR, TRANSPOSE[op], height, width, -1, panel, n, from, 1, 1, to, 1);
+
+    if (op === "T" && height > 0) subtractPanel(rest, block);
+    blas.trsv(COLUMN_MAJOR, ...shape, width, a.data.subarray(first + first * n), n, block, 1);
+    if (op === "N" && height > 0) subtractPanel(block, rest);
+  }
 }
 
 /** A matrix's leading dimension, which must be positive even when the matrix is empty. */

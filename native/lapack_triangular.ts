@@ -5,7 +5,7 @@
  */
 
 import { check, checkInteger } from "../src/core/checks.ts";
-import { stride, type Transpose } from "./blas.ts";
+import { stride, type Transpose, trsv } from "./blas.ts";
 import {
   checkBuffer,
   checkDense,
@@ -33,7 +33,21 @@ export function getrs<T extends Real>(
 ): void {
   const n = orderOf(lu, b);
   checkPivots(pivots, n, 1);
-  lapack("getrs", lu.data, op, n, b.cols, lu.data, stride(lu), pivots, b.data, stride(b));
+  if (b.cols !== 1) {
+    lapack("getrs", lu.data, op, n, b.cols, lu.data, stride(lu), pivots, b.data, stride(b));
+    return;
+  }
+  // For one vector LAPACK uses one thread, and refinement makes a dozen such solves.
+  const x = b.data;
+  const swap = (k: number): void => {
+    const kept = x[k];
+    x[k] = x[pivots[k] - 1];
+    x[pivots[k] - 1] = kept;
+  };
+  if (op === "N") { for (let k = 0; k < n; k++) swap(k); }
+  trsv(op === "N" ? "unit lower" : "upper", op, lu, x);
+  trsv(op === "N" ? "upper" : "unit lower", op, lu, x);
+  if (op === "T") { for (let k = n - 1; k >= 0; k--) swap(k); }
 }
 
 /** Estimates 1/κ(A) in the 1-norm or the ∞-norm, from LU and that norm of A. */
@@ -48,9 +62,9 @@ export function potrf(a: Dense): number {
 
 /** Solves AX = B with the output of {@linkcode potrf}. */
 export function potrs<T extends Real>(l: Dense<T>, b: Dense<T>): void {
-  // OpenBLAS's own trtrs has a path for one vector, which the potrs that it inherits lacks.
-  trtrs("L", "N", l, b);
-  trtrs("L", "T", l, b);
+  const n = orderOf(l, b);
+  if (b.cols !== 1) lapack("potrs", l.data, "L", n, b.cols, l.data, stride(l), b.data, stride(b));
+  else for (const op of ["N", "T"] as const) trsv("lower", op, l, b.data);
 }
 
 /** Estimates 1/κ₁(A) from its Cholesky factor and ‖A‖₁. */

@@ -7,6 +7,15 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#define INLINE static inline __attribute__((always_inline))
+
+// Tells the vectorizer that no turn of the next loop reads what another writes.
+#ifdef __clang__
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 enum {
   MAX_THREADS = 64,
   // Below this many entries a thread takes longer to wake than to finish.
@@ -68,13 +77,13 @@ static void in_parallel(Job *job, const void *task, size_t items, size_t entries
   else run_on_new_threads(parts, count);
 }
 
-static inline double sum_error(double a, double b, double sum) {
+INLINE double sum_error(double a, double b, double sum) {
   double b_part = sum - a;
   return (a - (sum - b_part)) + (b - b_part);
 }
 
 // hi + lo -= a * (x_hi + x_lo), in double-double. Needs -ffp-contract=off.
-static inline void subtract_term(double *hi, double *lo, double a, double x_hi, double x_lo) {
+INLINE void subtract_term(double *hi, double *lo, double a, double x_hi, double x_lo) {
   double product = a * x_hi;
   double product_lo = __builtin_fma(a, x_hi, -product) + a * x_lo;
   double sum = *hi - product;

@@ -4,9 +4,8 @@ import { createHash, randomUUID } from "node:crypto";
 import { SetupError } from "../../src/core/errors.ts";
 import { readVariable } from "../environment.ts";
 
-// Contraction into fused multiply-adds would break the error-free sums. The OpenMP flag only turns
-// on the vectorization pragmas: it links no runtime.
-const FLAGS = ["-O3", "-ffp-contract=off", "-fopenmp-simd", "-fPIC", "-pthread"];
+// Contraction into fused multiply-adds would break the error-free sums.
+const FLAGS = ["-O3", "-ffp-contract=off", "-fPIC", "-pthread"];
 const CPU_FLAG = Deno.build.arch === "x86_64" ? "-march=native" : "-mcpu=native";
 
 export interface Compiled {

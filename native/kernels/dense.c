@@ -15,45 +15,60 @@ typedef struct {
   void *out, *second_out;
 } DenseTask;
 
-static inline double entry(const DenseTask *t, size_t i, size_t j) {
+INLINE double entry_at(const DenseTask *t, size_t i, size_t j) {
   return t->a[i + j * t->rows] * t->col_scale[j] * t->row_scale[i];
 }
 
-// Defines `name`, a Job that calls `name##_columns` on full groups, which unroll, and then on the rest.
-#define BY_COLUMN_GROUPS(name)                                                   \
-  static void name(const void *task, size_t first, size_t end) {                 \
-    const DenseTask t = *(const DenseTask *)task;                                \
-    size_t j = 0;                                                                \
-    for (; j + GROUP <= t.cols; j += GROUP) name##_columns(&t, first, end, j, GROUP); \
-    for (; j < t.cols; j++) name##_columns(&t, first, end, j, 1);                \
-  }
-#define COLUMNS(name) \
-  static inline __attribute__((always_inline)) void name##_columns( \
-    const DenseTask *t, size_t first, size_t end, size_t j, size_t width)
-#define EACH_ROW _Pragma("omp simd") for (size_t i = first; i < end; i++)
-#define EACH_COLUMN _Pragma("GCC unroll 8") for (size_t k = j; k < j + width; k++)
+typedef enum { SUBTRACT, SUBTRACT_EXTENDED, ADD_MAGNITUDES } Product;
 
-COLUMNS(subtract) {
-  double *r = t->out;
-  EACH_ROW {
+// Always inlined, so that `product` and `width` are constants, and the loop over rows vectorizes.
+INLINE void multiply_columns(const DenseTask *t, Product product, size_t j, size_t width,
+                             size_t first, size_t end) {
+  const double *a = t->a + j * t->rows, *row_scale = t->row_scale;
+  double *restrict out = t->out, *restrict out_lo = t->second_out;
+  double col_scale[GROUP], x[GROUP], x_lo[GROUP];
+  for (size_t k = 0; k < width; k++) {
+    col_scale[k] = t->col_scale[j + k];
+    x[k] = t->x[j + k];
+    x_lo[k] = product == SUBTRACT_EXTENDED ? t->x_lo[j + k] : 0;
+  }
+  INDEPENDENT
+  for (size_t i = first; i < end; i++) {
     double sum = 0;
-    EACH_COLUMN sum += entry(t, i, k) * t->x[k];
-    r[i] -= sum;
+    double hi = out[i], lo = product == SUBTRACT_EXTENDED ? out_lo[i] : 0;
+#pragma GCC unroll 8
+    for (size_t k = 0; k < width; k++) {
+      double entry = a[i + k * t->rows] * col_scale[k] * row_scale[i];
+      if (product == SUBTRACT_EXTENDED) subtract_term(&hi, &lo, entry, x[k], x_lo[k]);
+      else sum += product == SUBTRACT ? entry * x[k] : -__builtin_fabs(entry * x[k]);
+    }
+    out[i] = hi - sum;
+    if (product == SUBTRACT_EXTENDED) out_lo[i] = lo;
   }
 }
-BY_COLUMN_GROUPS(subtract)
+
+INLINE void multiply(DenseTask t, Product product, size_t first, size_t end) {
+  size_t j = 0;
+  for (; j + GROUP <= t.cols; j += GROUP) multiply_columns(&t, product, j, GROUP, first, end);
+  for (; j < t.cols; j++) multiply_columns(&t, product, j, 1, first, end);
+}
+
+static void subtract(const void *task, size_t first, size_t end) {
+  multiply(*(const DenseTask *)task, SUBTRACT, first, end);
+}
+
+static void subtract_extended(const void *task, size_t first, size_t end) {
+  multiply(*(const DenseTask *)task, SUBTRACT_EXTENDED, first, end);
+}
+
+static void add_magnitudes(const void *task, size_t first, size_t end) {
+  multiply(*(const DenseTask *)task, ADD_MAGNITUDES, first, end);
+}
 
 void dense_subtract_product(DENSE_PARAMETERS, const double *x, double *r) {
-  in_parallel(subtract, &(DenseTask){DENSE_FIELDS, .x = x, .out = r}, rows, (size_t)rows * cols);
+  DenseTask task = {DENSE_FIELDS, .x = x, .out = r};
+  in_parallel(subtract, &task, rows, (size_t)rows * cols);
 }
-
-COLUMNS(subtract_extended) {
-  double *r_hi = t->out, *r_lo = t->second_out;
-  EACH_ROW {
-    EACH_COLUMN subtract_term(&r_hi[i], &r_lo[i], entry(t, i, k), t->x[k], t->x_lo[k]);
-  }
-}
-BY_COLUMN_GROUPS(subtract_extended)
 
 void dense_subtract_product_extended(DENSE_PARAMETERS, const double *x_hi, const double *x_lo,
                                      double *r_hi, double *r_lo) {
@@ -61,18 +76,9 @@ void dense_subtract_product_extended(DENSE_PARAMETERS, const double *x_hi, const
   in_parallel(subtract_extended, &task, rows, (size_t)rows * cols);
 }
 
-COLUMNS(add_magnitudes) {
-  double *out = t->out;
-  EACH_ROW {
-    double sum = 0;
-    EACH_COLUMN sum += __builtin_fabs(entry(t, i, k) * t->x[k]);
-    out[i] += sum;
-  }
-}
-BY_COLUMN_GROUPS(add_magnitudes)
-
 void dense_add_magnitudes(DENSE_PARAMETERS, const double *x, double *out) {
-  in_parallel(add_magnitudes, &(DenseTask){DENSE_FIELDS, .x = x, .out = out}, rows, (size_t)rows * cols);
+  DenseTask task = {DENSE_FIELDS, .x = x, .out = out};
+  in_parallel(add_magnitudes, &task, rows, (size_t)rows * cols);
 }
 
 #define DEFINE_COPY(Real)                                                                    \
@@ -80,7 +86,7 @@ void dense_add_magnitudes(DENSE_PARAMETERS, const double *x, double *out) {
     const DenseTask t = *(const DenseTask *)task;                                            \
     Real *out = t.out;                                                                       \
     for (size_t j = first; j < end; j++) {                                                   \
-      _Pragma("omp simd") for (size_t i = 0; i < t.rows; i++) out[i + j * t.rows] = entry(&t, i, j); \
+      INDEPENDENT for (size_t i = 0; i < t.rows; i++) out[i + j * t.rows] = entry_at(&t, i, j); \
     }                                                                                        \
   }                                                                                          \
   void dense_copy_to_##Real(DENSE_PARAMETERS, Real *out) {                                   \
@@ -90,23 +96,41 @@ DEFINE_COPY(float)
 DEFINE_COPY(double)
 
 // Magnitudes are compared by their bits, which vectorizes and ranks NaN above everything.
+INLINE int64_t magnitude_bits(double value) {
+  int64_t bits;
+  memcpy(&bits, &value, sizeof bits);
+  return bits & INT64_MAX;
+}
+
+// Every thread has its say on every column.
+static void raise_shared(int64_t *maximum, int64_t bits) {
+  int64_t seen = __atomic_load_n(maximum, __ATOMIC_RELAXED);
+  while (bits > seen &&
+         !__atomic_compare_exchange_n(maximum, &seen, bits, 1, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
+}
+
+INLINE void scan_columns(const DenseTask *t, size_t j, size_t width, size_t first, size_t end) {
+  int64_t *restrict row_max = t->out, col_max[GROUP] = {0};
+  INDEPENDENT
+  for (size_t i = first; i < end; i++) {
+    int64_t largest = row_max[i];
+#pragma GCC unroll 8
+    for (size_t k = 0; k < width; k++) {
+      int64_t bits = magnitude_bits(entry_at(t, i, j + k));
+      largest = bits > largest ? bits : largest;
+      col_max[k] = bits > col_max[k] ? bits : col_max[k];
+    }
+    row_max[i] = largest;
+  }
+#pragma GCC unroll 8
+  for (size_t k = 0; k < width; k++) raise_shared((int64_t *)t->second_out + j + k, col_max[k]);
+}
+
 static void find_maxima(const void *task, size_t first, size_t end) {
   const DenseTask t = *(const DenseTask *)task;
-  int64_t *restrict row_max = t.out, *col_max = t.second_out;
-  for (size_t j = 0; j < t.cols; j++) {
-    int64_t largest = 0;
-    for (size_t i = first; i < end; i++) {
-      double value = entry(&t, i, j);
-      int64_t bits;
-      memcpy(&bits, &value, sizeof bits);
-      bits &= INT64_MAX;
-      row_max[i] = bits > row_max[i] ? bits : row_max[i];
-      largest = bits > largest ? bits : largest;
-    }
-    int64_t seen = __atomic_load_n(&col_max[j], __ATOMIC_RELAXED);
-    while (largest > seen &&
-           !__atomic_compare_exchange_n(&col_max[j], &seen, largest, 1, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
-  }
+  size_t j = 0;
+  for (; j + GROUP <= t.cols; j += GROUP) scan_columns(&t, j, GROUP, first, end);
+  for (; j < t.cols; j++) scan_columns(&t, j, 1, first, end);
 }
 
 void dense_raise_to_maxima(DENSE_PARAMETERS, double *row_max, double *col_max) {

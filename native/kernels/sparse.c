@@ -9,7 +9,7 @@ typedef struct {
   double *r_hi, *r_lo;
 } SparseTask;
 
-static inline void finish_row(const SparseTask *t, size_t i, int32_t done) {
+INLINE void finish_row(const SparseTask *t, size_t i, int32_t done) {
   double hi = t->r_hi[i], lo = t->r_lo[i];
   for (int32_t k = t->row_start[i] + done; k < t->row_start[i + 1]; k++) {
     subtract_term(&hi, &lo, t->values[k], t->x_hi[t->columns[k]], t->x_lo[t->columns[k]]);
@@ -19,14 +19,15 @@ static inline void finish_row(const SparseTask *t, size_t i, int32_t done) {
 }
 
 // Advances LANES rows together for the length of the shortest, which it returns.
-static inline int32_t start_rows(const SparseTask *t, size_t i) {
+INLINE int32_t start_rows(const SparseTask *t, size_t i) {
   const int32_t *start = &t->row_start[i];
   int32_t shortest = INT32_MAX;
   for (int lane = 0; lane < LANES; lane++) {
     if (start[lane + 1] - start[lane] < shortest) shortest = start[lane + 1] - start[lane];
   }
   for (int32_t step = 0; step < shortest; step++) {
-#pragma omp simd
+    INDEPENDENT
+#pragma GCC unroll 1
     for (int lane = 0; lane < LANES; lane++) {
       int32_t k = start[lane] + step, j = t->columns[k];
       subtract_term(&t->r_hi[i + lane], &t->r_lo[i + lane], t->values[k], t->x_hi[j], t->x_lo[j]);

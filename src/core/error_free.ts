@@ -31,15 +31,15 @@ function upperHalf(value: number): number {
   return spread - (spread - value);
 }
 
-/** A double-double vector of zeros. */
-export function extendedZeros(length: number): ExtendedVector {
-  return { hi: new Float64Array(length), lo: new Float64Array(length) };
-}
-
 /** Adds `hi + lo` to entry `i`, and leaves `x.hi[i]` as the rounding of the new value. */
 export function addToEntry(x: ExtendedVector, i: number, hi: number, lo: number): void {
   const sum = x.hi[i] + hi;
   const rest = x.lo[i] + (sumError(x.hi[i], hi, sum) + lo);
   x.hi[i] = sum + rest;
   x.lo[i] = sumError(sum, rest, x.hi[i]);
+}
+
+/** x ← x + z. */
+export function addToVector(x: ExtendedVector, z: Float64Array): void {
+  for (let i = 0; i < z.length; i++) addToEntry(x, i, z[i], 0);
 }

@@ -78,7 +78,7 @@ function readBanner(scanner: Scanner): Banner {
     const found = words[position] as T | undefined;
     if (found && choices.includes(found)) return found;
     const problem = found ? `is ${describe(found)}` : "is missing";
-    scanner.fail(`the banner's ${name} must be ${choices.join(" or ")}, but ${problem}`);
+    scanner.fail(`the banner's ${name} must be one of ${choices.join(", ")}, but ${problem}`);
   }
   word(1, "object", ["matrix"]);
   const format = word(2, "format", ["coordinate", "array"]);

@@ -6,7 +6,7 @@ import { rowIndices } from "./compress.ts";
 import { Matrix } from "./matrix.ts";
 import { type RowsAndCols, scaled, type StoredMatrix, unitScaling } from "./scaled_matrix.ts";
 import { SparseMatrix } from "./sparse_matrix.ts";
-import { filled, normInf, smallest } from "./vector.ts";
+import { filled, isUniform, normInf, smallest, times } from "./vector.ts";
 
 /** Lines within this factor of each other are scaled alike, much as in LAPACK's `xLAQGE`. */
 const HARMLESS_SPREAD = 8;
@@ -14,8 +14,9 @@ const HARMLESS_SPREAD = 8;
 /** Returns the largest magnitude of each row and column, and throws at a NaN or an infinity. */
 export function finiteMaxima(A: StoredMatrix): RowsAndCols {
   const maxima = scaled(A, unitScaling(A)).maxima();
+  if (Number.isFinite(normInf(maxima.rows))) return maxima;
   const i = maxima.rows.findIndex((largest) => !Number.isFinite(largest));
-  for (let j = 0; i >= 0 && j < A.cols; j++) {
+  for (let j = 0; j < A.cols; j++) {
     if (!Number.isFinite(A.get(i, j))) check(false, `A[${i}][${j}]`, "be finite", A.get(i, j));
   }
   return maxima;
@@ -25,14 +26,11 @@ export function finiteMaxima(A: StoredMatrix): RowsAndCols {
 export function generalScaling(A: StoredMatrix, maxima: RowsAndCols): RowsAndCols {
   const rows = scalesFor(maxima.rows);
   const columnMaxima = isUniform(rows)
-    ? maxima.cols.map((largest) => largest * rows[0])
+    ? times(rows[0], maxima.cols)
     : scaled(A, { rows, cols: filled(A.cols, 1) }).maxima().cols;
   // A column whose entries all underflowed under the row scaling needs all the help there is.
-  const lost = (j: number): boolean => columnMaxima[j] === 0 && maxima.cols[j] > 0;
-  return {
-    rows,
-    cols: scalesFor(columnMaxima.map((size, j) => lost(j) ? Number.MIN_VALUE : size)),
-  };
+  for (let j = 0; j < A.cols; j++) if (maxima.cols[j] > 0) columnMaxima[j] ||= Number.MIN_VALUE;
+  return { rows, cols: scalesFor(columnMaxima) };
 }
 
 /** Brings a positive diagonal near 1, and keeps the symmetry. */
@@ -83,10 +81,6 @@ export function geometricScaling(A: StoredMatrix): RowsAndCols {
   const least = smallest(colShift);
   const cols = colShift.map((shift) => powerOfTwo(Math.round(shift - least)));
   return { rows: scaled(A, { rows: filled(A.rows, 1), cols }).maxima().rows.map(normalizer), cols };
-}
-
-export function isUniform(scales: Float64Array): boolean {
-  return scales.every((scale) => scale === scales[0]);
 }
 
 function scalesFor(sizes: Float64Array): Float64Array {

@@ -1,4 +1,4 @@
-/** Operations on fp64 vectors. None allocates, and the norms let a NaN through. */
+/** Operations on fp64 vectors. The norms let a NaN through. */
 
 import { normalizer } from "../precision/power_of_two.ts";
 
@@ -53,7 +53,12 @@ export function normInf(x: Float64Array): number {
 /** ‖diag(weights)·x‖∞. */
 export function weightedNormInf(weights: Float64Array, x: Float64Array): number {
   let largest = 0;
-  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(weights[i] * x[i]));
+  for (let i = 0; i < x.length; i++) {
+    const magnitude = Math.abs(weights[i] * x[i]);
+    if (magnitude <= largest) continue;
+    if (Number.isNaN(magnitude)) return NaN;
+    largest = magnitude;
+  }
   return largest;
 }
 
@@ -65,9 +70,31 @@ export function indexOfLargest(x: Float64Array): number {
 }
 
 export function smallest(x: Float64Array): number {
-  return x.reduce((least, value) => Math.min(least, value), Infinity);
+  let least = Infinity;
+  for (let i = 0; i < x.length; i++) if (x[i] < least) least = x[i];
+  return least;
 }
 
 export function filled(length: number, value: number): Float64Array {
   return new Float64Array(length).fill(value);
+}
+
+/** Returns αx. */
+export function times(alpha: number, x: Float64Array): Float64Array {
+  const product = x.slice();
+  scale(alpha, product);
+  return product;
+}
+
+/** Returns α/x, entry by entry. */
+export function over(alpha: number, x: Float64Array): Float64Array {
+  const quotients = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) quotients[i] = alpha / x[i];
+  return quotients;
+}
+
+/** Whether all entries are equal. */
+export function isUniform(x: Float64Array): boolean {
+  for (let i = 1; i < x.length; i++) if (x[i] !== x[0]) return false;
+  return true;
 }

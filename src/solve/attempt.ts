@@ -1,7 +1,7 @@
 import type { Status } from "../core/status.ts";
 import type { Factor, TransposableSolver } from "../linalg/factor.ts";
-import { normInf, weightedNormInf } from "../linalg/vector.ts";
-import { ErrorBounds, type Evidence } from "./error_bounds.ts";
+import { axpy, normInf, weightedNormInf } from "../linalg/vector.ts";
+import { ErrorBounds, type Evidence, ROUND_UP } from "./error_bounds.ts";
 import { inspect } from "./inspect.ts";
 import type { Rung } from "./ladder.ts";
 import { type Plan, refine, type Refined } from "./refine.ts";
@@ -119,10 +119,12 @@ export class Attempt implements Disposable {
   /** The errors of `y`, which is the refined point unless its entries underflowed in x. */
   #errorsOf(y: Float64Array, { x: refined, proof }: Refined<Errors>, bounds: ErrorBounds): Errors {
     if (!proof) return bounds.at(y);
-    if (y.every((value, i) => value === refined[i])) return proof;
-    const { weights } = this.#evidence.system, lost = y.map((value, i) => value - refined[i]);
+    const { weights } = this.#evidence.system, lost = y.slice();
+    axpy(-1, refined, lost);
+    if (normInf(lost) === 0) return proof;
     const loss = weightedNormInf(weights, lost) / weightedNormInf(weights, refined);
-    const forwardError = proof.forwardError + loss * (1 + proof.forwardError) || Infinity;
+    const forwardError = (proof.forwardError + loss * (1 + proof.forwardError)) * ROUND_UP ||
+      Infinity;
     return { forwardError, backwardError: bounds.at(y).backwardError };
   }
 

@@ -11,10 +11,10 @@
  * Compare Higham, "Accuracy and Stability of Numerical Algorithms", 2002, chapter 12.
  */
 
-import { addToEntry } from "../core/error_free.ts";
+import { addToVector } from "../core/error_free.ts";
 import type { TransposableSolver } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
-import { normInf, weightedNormInf } from "../linalg/vector.ts";
+import { normInf, times, weightedNormInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import { type Inspection, widenUntilResolved } from "./inspect.ts";
 import { type Correction, correctionAt, type Goal, refineCorrection } from "./refine.ts";
@@ -27,6 +27,9 @@ const ESTIMATE_MARGIN = 10;
 const ROUNDING_MARGIN = 2;
 /** More than all that underflow can lose, in the scaled matrix and in double-double products. */
 const UNDERFLOW = 2 ** -500;
+
+/** Covers the rounding errors of a bound's own few operations. */
+export const ROUND_UP = 1 + 2 ** -40;
 
 /** What the bounds rest on. */
 export interface Evidence extends Inspection {
@@ -44,19 +47,19 @@ export class ErrorBounds {
     return {
       proveCorrected: (correction) => {
         const { x, z, s } = correction, y = { hi: x.hi.slice(), lo: x.lo.slice() };
-        z.forEach((value, i) => addToEntry(y, i, value, 0));
+        addToVector(y, z);
         const relative = (tail: number): number => this.#relative(y.hi, this.#size(y.lo) + tail);
 
         let forwardError = relative(this.#normwiseTail(correction));
         // The sharper bound costs several solves, so it waits until x has stopped moving.
-        if (!(forwardError <= tolerance) && this.#size(z) <= tolerance * this.#size(x.hi)) {
+        if (!(forwardError <= tolerance) && this.#size(z) <= tolerance / 10 * this.#size(x.hi)) {
           forwardError = relative(this.#sharpestTail(correction));
         }
         if (!(forwardError <= tolerance)) return undefined;
 
         // The residual of the rounded point is s + Â·lo: no second double-double pass is needed.
         const residual = s.slice();
-        system.subtractProduct(y.lo.map((value) => -value), residual);
+        system.subtractProduct(times(-1, y.lo), residual);
         return { forwardError, backwardError: system.backwardError(y.hi, this.b, residual) };
       },
     };
@@ -139,6 +142,6 @@ export class ErrorBounds {
   /** Turns a bound on ‖y − y*‖ into one relative to ‖y*‖, rounded upward. */
   #relative(y: Float64Array, distance: number): number {
     const least = this.#size(y) - distance;
-    return least > 0 ? distance / least * (1 + 2 ** -40) : Infinity;
+    return least > 0 ? distance / least * ROUND_UP : Infinity;
   }
 }

@@ -5,7 +5,6 @@ import { denseCholesky, denseLu, denseQr, type NativePrecision } from "../linalg
 import {
   generalScaling,
   geometricScaling,
-  isUniform,
   rectangularScaling,
   symmetricScaling,
 } from "../linalg/equilibrate.ts";
@@ -20,6 +19,7 @@ import {
   type StoredMatrix,
 } from "../linalg/scaled_matrix.ts";
 import { sparseCholesky, sparseLu } from "../linalg/sparse_factors.ts";
+import { isUniform, smallest } from "../linalg/vector.ts";
 import { augment } from "./least_squares.ts";
 
 /** One try at factoring. */
@@ -54,7 +54,7 @@ export function* ladder(
   }
 
   const diagonal = A.diagonal();
-  const mayBeDefinite = diagonal.every((value) => value > 0) && A.isSymmetric();
+  const mayBeDefinite = smallest(diagonal) > 0 && A.isSymmetric();
   const symmetric = lazy(() => scaled(A, symmetricScaling(diagonal)));
   const general = lazy(() => scaled(A, generalScaling(A, maxima)));
 

@@ -6,7 +6,7 @@
  * only nominate a point: a {@linkcode Goal} decides.
  */
 
-import { addToEntry, type ExtendedVector } from "../core/error_free.ts";
+import { addToVector, type ExtendedVector } from "../core/error_free.ts";
 import type { ApproximateSolver } from "../linalg/factor.ts";
 import { axpy, indexOfLargest, normInf, weightedNormInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
@@ -111,7 +111,7 @@ export function refine<Proof>(
       progress.restart();
     }
 
-    for (let i = 0; i < z.length; i++) addToEntry(x, i, z[i], 0);
+    addToVector(x, z);
     if (proof) return { status: "converged", proof, x: x.hi, history };
   }
   return { status: "iteration-limit", x: x.hi, history };
@@ -125,7 +125,7 @@ export function correctionAt(x: Float64Array): Correction {
 
 /**
  * The inner loop of Algorithm II: refines z against Az = r with fp64 residuals, until z has single
- * precision or `isEnough` says so. On return s = r − Az.
+ * precision or, if it is given, until `isEnough` says so. On return s = r − Az.
  */
 export function refineCorrection(
   system: System,
@@ -140,8 +140,9 @@ export function refineCorrection(
     step.set(s);
     solver.solveInPlace(step);
     const size = normInf(step);
-    if (size <= EPSILON_SINGLE * normInf(z)) return { converged: true, iterations };
-    if (!(size < STAGNATION_RATIO * previous) || iterations === MOST_INNER_ITERATIONS) {
+    if (!isEnough && size <= EPSILON_SINGLE * normInf(z)) return { converged: true, iterations };
+    const isProgress = size < STAGNATION_RATIO * previous && size > UNIT_ROUNDOFF * normInf(z);
+    if (!isProgress || iterations === MOST_INNER_ITERATIONS) {
       return { converged: false, iterations };
     }
     axpy(1, step, z);

@@ -1,9 +1,16 @@
 import type { ExtendedVector } from "../core/error_free.ts";
-import { isUniform } from "../linalg/equilibrate.ts";
 import type { TransposableSolver } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
 import type { ResidualOperator, ScaledMatrix } from "../linalg/scaled_matrix.ts";
-import { filled, normInf, smallest, weightedNormInf } from "../linalg/vector.ts";
+import {
+  filled,
+  isUniform,
+  normInf,
+  over,
+  smallest,
+  times,
+  weightedNormInf,
+} from "../linalg/vector.ts";
 import { exponentOf, timesPowerOfTwo, UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import type { System } from "./refine.ts";
 import type { LinearLedger } from "./result.ts";
@@ -52,10 +59,10 @@ export class ScaledSystem implements System {
 
     const { rows: R, cols: C } = source.scaling, leastR = smallest(R), leastC = smallest(C);
     this.weights = this.#padded(relativeToLargest(C), this.size - source.cols);
-    const rows = R.map((scale) => leastR / scale), cols = C.map((scale) => scale / leastC);
+    const rows = over(leastR, R), cols = times(1 / leastC, C);
     const givenSums = matrix === source && isUniform(C)
       ? rowSums
-      : this.magnitudes(cols.map((scale) => 1 / scale), source);
+      : this.magnitudes(over(1, cols), source);
     this.#given = { rows, cols, norm: weightedNormInf(rows, givenSums) };
   }
 
@@ -109,29 +116,33 @@ export class ScaledSystem implements System {
   /** Brings a nonzero right-hand side into the system's units. */
   scaleRightHandSide(b: Float64Array): ScaledRightHandSide {
     // Exponents are added, because Rb itself may be out of range.
-    const shifts = this.#source.scaling.rows.map(exponentOf);
-    const exponent = b.reduce(
-      (most, bi, i) => Math.max(most, exponentOf(bi) + shifts[i]),
-      -Infinity,
-    );
-    const scaledB = b.map((value, i) => timesPowerOfTwo(value, shifts[i] - exponent));
-    return { b: this.#padded(scaledB, 0), exponent };
+    const R = this.#source.scaling.rows, scaledB = new Float64Array(this.size);
+    let exponent = -Infinity;
+    for (let i = 0; i < b.length; i++) {
+      exponent = Math.max(exponent, exponentOf(b[i]) + exponentOf(R[i]));
+    }
+    for (let i = 0; i < b.length; i++) {
+      scaledB[i] = timesPowerOfTwo(b[i], exponentOf(R[i]) - exponent);
+    }
+    return { b: scaledB, exponent };
   }
 
   /** Returns `y` with its solution part replaced by the user's `x`. */
   scaleSolution(x: Float64Array, exponent: number, y?: Float64Array): Float64Array {
     const C = this.#source.scaling.cols, offset = this.size - x.length;
     const result = y?.slice() ?? new Float64Array(this.size);
-    x.forEach((value, j) =>
-      result[offset + j] = timesPowerOfTwo(value, -exponent - exponentOf(C[j]))
-    );
+    for (let j = 0; j < x.length; j++) {
+      result[offset + j] = timesPowerOfTwo(x[j], -exponent - exponentOf(C[j]));
+    }
     return result;
   }
 
   /** Returns the user's x. */
   unscaleSolution(y: Float64Array, exponent: number): Float64Array {
     const C = this.#source.scaling.cols, offset = this.size - C.length;
-    return C.map((scale, j) => timesPowerOfTwo(y[offset + j], exponent + exponentOf(scale)));
+    const x = y.slice(offset);
+    for (let j = 0; j < x.length; j++) x[j] = timesPowerOfTwo(x[j], exponent + exponentOf(C[j]));
+    return x;
   }
 
   #padded(values: Float64Array, offset: number): Float64Array {
@@ -148,6 +159,5 @@ export class ScaledSystem implements System {
 }
 
 function relativeToLargest(scales: Float64Array): Float64Array {
-  const largest = normInf(scales);
-  return scales.map((scale) => Math.max(scale / largest, Number.MIN_VALUE));
+  return times(1 / normInf(scales), scales);
 }
