@@ -16,6 +16,31 @@ export type { Cost } from "./src/core/cost.ts";
 export { InputError, SetupError } from "./src/core/errors.ts";
 export type { Status } from "./src/core/status.ts";
 
+export { DoubleDouble } from "./src/precision/double_double.ts";
+export {
+  type CustomFormat,
+  type Format,
+  type FormatLike,
+  type FormatName,
+  formats,
+  type RangeOptions,
+  toFormat,
+} from "./src/precision/formats.ts";
+export { Interval } from "./src/precision/interval.ts";
+export {
+  round,
+  roundArray,
+  type RoundArrayOptions,
+  type RoundOptions,
+} from "./src/precision/round.ts";
+export type { RoundingMode } from "./src/precision/rounder.ts";
+
+export {
+  Arithmetic,
+  type ArithmeticOptions,
+  type LuFactors,
+  type Precision,
+} from "./src/linalg/arithmetic.ts";
 export { Matrix, type RandomOptions } from "./src/linalg/matrix.ts";
 export {
   type LinearMap,
@@ -25,9 +50,17 @@ export {
 } from "./src/linalg/operator.ts";
 export { SparseMatrix } from "./src/linalg/sparse_matrix.ts";
 
+export { lanczos, type LanczosOptions, type LanczosResult } from "./src/krylov/lanczos.ts";
+export type { Preconditioner } from "./src/krylov/preconditioners.ts";
+
+export type { InexactMap } from "./src/solve/inexact_products.ts";
+export { gmres, type GmresOptions } from "./src/solve/krylov_methods.ts";
 export type { LinearMethod } from "./src/solve/method.ts";
+export type { CommonOptions, RefinementPrecisions } from "./src/solve/options.ts";
 export {
   breakEvenRatio,
+  gmresIr,
+  type GmresIrOptions,
   type LoopCounts,
   refinement,
   type RefinementOptions,
@@ -44,6 +77,7 @@ export {
   solve,
   type SolveOptions,
 } from "./src/solve/solve.ts";
+export { variableCg, type VariableCgOptions } from "./src/solve/variable_cg.ts";
 
 export { readMatrix } from "./src/io/matrix_market_reader.ts";
 export { writeMatrix, type WriteMatrixOptions } from "./src/io/matrix_market_writer.ts";

@@ -5,7 +5,7 @@
  */
 
 import { check, checkInteger } from "../src/core/checks.ts";
-import { stride, type Transpose, trsv } from "./blas.ts";
+import { stride, type Transpose } from "./blas.ts";
 import {
   checkBuffer,
   checkDense,
@@ -33,21 +33,16 @@ export function getrs<T extends Real>(
 ): void {
   const n = orderOf(lu, b);
   checkPivots(pivots, n, 1);
-  if (b.cols !== 1) {
-    lapack("getrs", lu.data, op, n, b.cols, lu.data, stride(lu), pivots, b.data, stride(b));
-    return;
-  }
-  // For one vector LAPACK uses one thread, and refinement makes a dozen such solves.
-  const x = b.data;
-  const swap = (k: number): void => {
-    const kept = x[k];
+  lapack("getrs", lu.data, op, n, b.cols, lu.data, stride(lu), pivots, b.data, stride(b));
+}
+
+/** x ← op(P)·x, for the permutation P that {@linkcode getrf}'s pivots describe. */
+export function swapRows(op: Transpose, pivots: Int32Array, x: Real): void {
+  for (let step = 0; step < pivots.length; step++) {
+    const k = op === "N" ? step : pivots.length - 1 - step, kept = x[k];
     x[k] = x[pivots[k] - 1];
     x[pivots[k] - 1] = kept;
-  };
-  if (op === "N") { for (let k = 0; k < n; k++) swap(k); }
-  trsv(op === "N" ? "unit lower" : "upper", op, lu, x);
-  trsv(op === "N" ? "upper" : "unit lower", op, lu, x);
-  if (op === "T") { for (let k = n - 1; k >= 0; k--) swap(k); }
+  }
 }
 
 /** Estimates 1/κ(A) in the 1-norm or the ∞-norm, from LU and that norm of A. */
@@ -63,8 +58,7 @@ export function potrf(a: Dense): number {
 /** Solves AX = B with the output of {@linkcode potrf}. */
 export function potrs<T extends Real>(l: Dense<T>, b: Dense<T>): void {
   const n = orderOf(l, b);
-  if (b.cols !== 1) lapack("potrs", l.data, "L", n, b.cols, l.data, stride(l), b.data, stride(b));
-  else for (const op of ["N", "T"] as const) trsv("lower", op, l, b.data);
+  lapack("potrs", l.data, "L", n, b.cols, l.data, stride(l), b.data, stride(b));
 }
 
 /** Estimates 1/κ₁(A) from its Cholesky factor and ‖A‖₁. */

@@ -12,7 +12,7 @@ Reports the native libraries and their versions, the BLAS kernel, the threads an
 
 Exit code: 0 if every library loads, 1 if not. A missing compiler only costs speed.`;
 
-export const doctorCommand: Command = { help, run };
+export const command: Command = { help, run };
 
 type Finding<Info> = Info | { problem: string };
 

@@ -2,15 +2,19 @@
 
 import { InputError, SetupError } from "../../mod.ts";
 import { type Command, EXIT, showProgress } from "./command.ts";
-import { doctorCommand } from "./doctor.ts";
-import { solveCommand } from "./solve.ts";
 
-const COMMANDS = new Map<string, Command>([["solve", solveCommand], ["doctor", doctorCommand]]);
+// Loaded on demand, so that solving does not wait for the plotting libraries.
+const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
+  ["solve", () => import("./solve.ts")],
+  ["experiment", () => import("./experiment.ts")],
+  ["doctor", () => import("./doctor.ts")],
+]);
 
 async function main([name, ...args]: string[]): Promise<number> {
   try {
-    const command = COMMANDS.get(name);
-    if (!command) throw new InputError(`Name a command: ${[...COMMANDS.keys()].join(", ")}`);
+    const load = COMMANDS.get(name);
+    if (!load) throw new InputError(`Name a command: ${[...COMMANDS.keys()].join(", ")}`);
+    const { command } = await load();
     if (!args.includes("--help") && !args.includes("-h")) return await command.run(args);
     console.log(command.help);
     return EXIT.success;

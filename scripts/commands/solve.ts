@@ -29,15 +29,16 @@ A rectangular matrix gets the least-squares solution.
   --rhs FILE           b, as a Matrix Market file of one or more columns (default: all ones)
   --out FILE           write x there, as a Matrix Market file
   --accuracy KIND      full (default) or backward
-  --method NAME        auto (default), transprecision or refinement
-  --precision FORMAT   the factor's precision: fp32 or fp64 (default: the cheapest that works)
-  --tolerance T        the error to reach
+  --method NAME        auto (default), transprecision, refinement, gmres-ir, cg, variable-cg or gmres
+  --precision FORMAT   fp64, fp32, tf32, fp16, bf16, e4m3 or e5m2 (default: the cheapest that works)
+  --preconditioner P   jacobi, for an iterative method
+  --tolerance T        the error, or for an iterative method the relative residual, to reach
   --max-iterations N   the most iterations
   --json               print the result object alone
 
 Exit code: 0 converged, 1 not converged, 2 bad input.`;
 
-export const solveCommand: Command = { help, run };
+export const command: Command = { help, run };
 
 async function run(args: readonly string[]): Promise<number> {
   const flags = readFlags(args, [
@@ -46,16 +47,18 @@ async function run(args: readonly string[]): Promise<number> {
     "accuracy",
     "method",
     "precision",
+    "preconditioner",
     "tolerance",
     "max-iterations",
   ]);
   if (flags._.length !== 1) throw new InputError("Name one matrix file. --help shows the usage");
-  const [file] = flags._, { rhs, out, accuracy, method, precision } = flags;
+  const [file] = flags._, { rhs, out, accuracy, method, precision, preconditioner } = flags;
   // The library checks the names.
   const options = {
     accuracy,
     method,
     precision,
+    preconditioner,
     tolerance: numberFlag("tolerance", flags.tolerance),
     maxIterations: numberFlag("max-iterations", flags["max-iterations"]),
   } as FactorizeOptions;
@@ -105,11 +108,12 @@ function printResult(A: Matrix | SparseMatrix, result: LinearResult<Float64Array
   printFields({
     matrix: `${shapeOf(A)}, ${A instanceof Matrix ? "dense" : `${A.values.length} entries`}`,
     status: result.status,
-    method: `${result.method}, ${result.factorization ?? "no factor"}`,
+    method: [result.method, result.factorization].filter(Boolean).join(", "),
     iterations: String(result.iterations),
+    ...(result.residual === undefined ? {} : { residual: formatEstimate(result.residual) }),
     "forward error": forwardError < Infinity ? `≤ ${formatBound(forwardError)}` : "no bound",
     "backward error": formatEstimate(result.backwardError),
-    condition: formatEstimate(result.condition),
+    condition: (result.promise === "residual" ? "≥ " : "") + formatEstimate(result.condition),
     x: x instanceof Matrix
       ? `${shapeOf(x)} matrix`
       : indicesToShow(x.length).map((i) => i === null ? "…" : formatNumber(x[i])).join(" "),

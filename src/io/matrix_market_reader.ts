@@ -6,7 +6,7 @@ import { compressTriplets } from "../linalg/compress.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { fromCompressed, type SparseMatrix } from "../linalg/sparse_matrix.ts";
 import { toPath } from "./files.ts";
-import { Growing } from "./growing.ts";
+import { Growing } from "../core/growing.ts";
 import { Scanner } from "./scanner.ts";
 import { readLines } from "./text.ts";
 

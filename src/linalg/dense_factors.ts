@@ -1,117 +1,142 @@
-/** Dense LU, Cholesky and QR factors by LAPACK. */
+/**
+ * Dense LU and Cholesky factors of an equilibrated matrix, in any precision.
+ *
+ * A narrow format factors μA, with μ a little short of overflow, so that few entries underflow.
+ * Higham, Pranesh and Zounon, "Squeezing a matrix into half precision, with an application to
+ * solving linear systems", 2019.
+ */
 
 import type { Transpose } from "../../native/blas.ts";
-import { asColumn, type Dense, type Real } from "../../native/buffers.ts";
-import { geqrf, ormqr } from "../../native/lapack_orthogonal.ts";
-import { getrf, getrs, potrf, potrs, trtrs } from "../../native/lapack_triangular.ts";
+import type { Dense, Real } from "../../native/buffers.ts";
+import { swapRows } from "../../native/lapack_triangular.ts";
 import { checkInteger } from "../core/checks.ts";
-import { normalizer } from "../precision/power_of_two.ts";
-import type { Factor } from "./factor.ts";
+import type { Format } from "../precision/formats.ts";
+import { exponentOf, normalizer, powerOfTwo } from "../precision/power_of_two.ts";
+import type { CostedSolver, Factor } from "./factor.ts";
+import { FP64, type Routines } from "./routines.ts";
 import type { ScaledMatrix } from "./scaled_matrix.ts";
-import { normInf } from "./vector.ts";
+import { copyScaled } from "./space.ts";
+import { normInf, scale } from "./vector.ts";
 import { borrow } from "./workspace.ts";
 
-/** The precisions that LAPACK has. */
-export type NativePrecision = "fp32" | "fp64";
+/** The growth of entries that scaling leaves room for, and the step by which it backs off. */
+const HEADROOM = 16;
 
-/** LU with partial pivoting. It breaks down at a pivot that is exactly zero. */
-export function denseLu(A: ScaledMatrix, precision: NativePrecision): Factor | undefined {
-  const lu = workingCopy(A, precision), n = A.rows, pivots = new Int32Array(n);
-  if (getrf(lu, pivots) !== 0) return void lu[Symbol.dispose]();
-  return asFactor(lu, 2 / 3 * n ** 3, 2 * n ** 2, (op, x) => getrs(op, lu, pivots, x));
+/** LU with partial pivoting. In fp64 it breaks down at a pivot that is exactly zero. */
+export function denseLu(
+  A: ScaledMatrix,
+  routines: Routines,
+): Factor | undefined {
+  const n = A.rows, pivots = new Int32Array(n);
+  for (let mu = rangeScale(routines.format); mu >= 1 / HEADROOM; mu /= HEADROOM) {
+    const lu = workingCopy(A, routines, mu), isRegular = routines.lu(lu, pivots);
+    const isUsable = routines === FP64 ? isRegular : !hasOverflowed(lu.data, routines);
+    if (!isUsable) {
+      lu[Symbol.dispose]();
+      if (routines.isNative) break;
+      continue;
+    }
+    // In a coarse format a pivot can cancel by chance. A tiny one still makes a preconditioner.
+    if (!isRegular) {
+      replaceZeroPivots(lu, Math.max(mu * routines.format.epsilon, routines.format.minNormal));
+    }
+    return asFactor(
+      lu,
+      mu,
+      2 / 3 * n ** 3,
+      routines,
+      (using, op, x) => {
+        if (op === "N") swapRows("N", pivots, x);
+        using.trsv(op === "N" ? "unit lower" : "upper", op, lu, x);
+        using.trsv(op === "N" ? "upper" : "unit lower", op, lu, x);
+        if (op === "T") swapRows("T", pivots, x);
+      },
+    );
+  }
+  return undefined;
 }
 
 /** Cholesky. It breaks down unless A is positive definite at this precision. */
-export function denseCholesky(A: ScaledMatrix, precision: NativePrecision): Factor | undefined {
-  const l = workingCopy(A, precision), n = A.rows;
-  if (potrf(l) !== 0) return void l[Symbol.dispose]();
-  return asFactor(l, n ** 3 / 3, 2 * n ** 2, (_, x) => potrs(l, x));
-}
-
-/** QR of a square matrix in fp64: twice the work of LU, and immune to pivot growth. */
-export function denseQr(A: ScaledMatrix): Factor | undefined {
-  const qr = HouseholderQr.of(A);
-  return qr && {
-    flops: qr.flops,
-    solveFlops: 3 * A.rows ** 2,
-    solveInPlace(x): void {
-      qr.applyQ("T", x);
-      qr.solveR("N", x);
+export function denseCholesky(
+  A: ScaledMatrix,
+  routines: Routines,
+): Factor | undefined {
+  const mu = rangeScale(routines.format), l = workingCopy(A, routines, mu);
+  if (!routines.cholesky(l)) return void l[Symbol.dispose]();
+  return asFactor(
+    l,
+    mu,
+    A.rows ** 3 / 3,
+    routines,
+    (using, _, x) => {
+      using.trsv("lower", "N", l, x);
+      using.trsv("lower", "T", l, x);
     },
-    solveTransposedInPlace(x): void {
-      qr.solveR("T", x);
-      qr.applyQ("N", x);
-    },
-    [Symbol.dispose]: () => qr[Symbol.dispose](),
-  };
+  );
 }
 
-/** A = QR in fp64, for a matrix with at least as many rows as columns. */
-export class HouseholderQr implements Disposable {
-  readonly flops: number;
-  readonly #qr: Dense & Disposable;
-  readonly #tau: Real;
-
-  private constructor(A: ScaledMatrix) {
-    this.#qr = workingCopy(A, "fp64");
-    this.#tau = geqrf(this.#qr);
-    this.flops = 2 * A.cols ** 2 * (A.rows - A.cols / 3);
-  }
-
-  /** Returns nothing if R has a zero on its diagonal. */
-  static of(A: ScaledMatrix): HouseholderQr | undefined {
-    const factor = new HouseholderQr(A), { rows, cols, data } = factor.#qr;
-    for (let j = 0; j < cols; j++) {
-      if (data[j + j * rows] === 0) return void factor[Symbol.dispose]();
-    }
-    return factor;
-  }
-
-  /** x ← op(Q)·x, with the full square Q. */
-  applyQ(op: Transpose, x: Float64Array): void {
-    ormqr(op, this.#qr, this.#tau, asColumn(x));
-  }
-
-  /** x ← op(R)⁻¹x. */
-  solveR(op: Transpose, x: Float64Array): void {
-    trtrs("U", op, this.#qr, asColumn(x));
-  }
-
-  [Symbol.dispose](): void {
-    this.#qr[Symbol.dispose]();
-  }
-}
-
-/** A copy of A in borrowed memory, for LAPACK to overwrite. */
-function workingCopy(A: ScaledMatrix, precision: NativePrecision): Dense & Disposable {
-  const { rows, cols } = A, type = precision === "fp32" ? Float32Array : Float64Array;
+/** μA, rounded, in borrowed memory that a factorization may overwrite. */
+export function workingCopy(A: ScaledMatrix, routines: Routines, mu = 1): Dense & Disposable {
+  const { rows, cols } = A, { storage } = routines;
   checkInteger("The size of a dense factor", rows * cols);
-  const workspace = borrow(rows * cols * type.BYTES_PER_ELEMENT);
-  const data = new type(workspace.buffer, 0, rows * cols);
+  const workspace = borrow(rows * cols * storage.BYTES_PER_ELEMENT);
+  const data = new storage(workspace.buffer, 0, rows * cols);
   A.copyTo(data);
+  if (mu !== 1) copyScaled(mu, data, data);
+  routines.roundInPlace(data);
   return { rows, cols, data, [Symbol.dispose]: () => workspace[Symbol.dispose]() };
 }
 
+/** μ: a power of 4, which has an exact square root. Formats with fp32's range need none. */
+function rangeScale({ exponentBits, max }: Format): number {
+  return exponentBits >= 8 ? 1 : powerOfTwo(2 * Math.max(0, exponentOf(max / HEADROOM) >> 1));
+}
+
+/** A pass over a native factor would cost time, and its overflow shows in the first solve anyway. */
+function hasOverflowed(data: Real, { isNative, format }: Routines): boolean {
+  return !isNative && !(normInf(data as Float64Array) < format.max);
+}
+
+function replaceZeroPivots({ rows: n, data }: Dense, tiny: number): void {
+  for (let k = 0; k < n; k++) data[k + k * n] ||= tiny;
+}
+
+type Substitute = (using: Routines, op: Transpose, x: Real) => void;
+
 function asFactor(
   storage: Dense & Disposable,
+  mu: number,
   flops: number,
-  solveFlops: number,
-  solve: (op: Transpose, x: Dense) => void,
+  routines: Routines,
+  substitute: Substitute,
 ): Factor {
-  const single = storage.data instanceof Float32Array && asColumn(new Float32Array(storage.rows));
+  return {
+    ...solverIn(routines, storage.rows, mu, substitute),
+    flops,
+    unrounded: routines.isNative ? undefined : solverIn(FP64, storage.rows, mu, substitute),
+    [Symbol.dispose]: () => storage[Symbol.dispose](),
+  };
+}
+
+function solverIn(routines: Routines, n: number, mu: number, substitute: Substitute): CostedSolver {
+  const work = routines.create(n);
   function solveInPlace(op: Transpose, x: Float64Array): void {
-    if (!single) return solve(op, asColumn(x));
-    // Unscaled, a small residual would underflow in fp32.
-    const factor = normalizer(normInf(x));
-    for (let i = 0; i < x.length; i++) single.data[i] = x[i] * factor;
-    solve(op, single);
-    for (let i = 0; i < x.length; i++) x[i] = single.data[i] / factor;
+    // Unscaled, a small residual would underflow. A size of √μ leaves room at both ends.
+    const unit = normalizer(normInf(x));
+    scale(unit, x);
+    for (let size = Math.sqrt(mu);; size /= HEADROOM) {
+      routines.load(size, x, work);
+      substitute(routines, op, work);
+      const maySink = mu > 1 && size / HEADROOM > routines.format.minNormal;
+      if (maySink && hasOverflowed(work, routines)) continue;
+      copyScaled(mu / size, work, x);
+      return scale(1 / unit, x);
+    }
   }
   return {
-    flops,
-    solveFlops,
+    solveFlops: 2 * n ** 2,
+    solvePrecision: routines.format.name,
     solveInPlace: (x) => solveInPlace("N", x),
     solveTransposedInPlace: (x) => solveInPlace("T", x),
-    [Symbol.dispose]: () => storage[Symbol.dispose](),
   };
 }

@@ -1,7 +1,7 @@
 /** Anything that roughly solves Ax = b. */
 export interface ApproximateSolver {
-  /** x ← M⁻¹x, where M is near A. */
-  solveInPlace(x: Float64Array): void;
+  /** x ← M⁻¹x, where M is near A. A solver that iterates returns its number of steps. */
+  solveInPlace(x: Float64Array): number | void;
 }
 
 /** An approximate solver that also serves Aᵀ, as estimates of ‖A⁻¹‖ need. */
@@ -10,10 +10,18 @@ export interface TransposableSolver extends ApproximateSolver {
   solveTransposedInPlace(x: Float64Array): void;
 }
 
-/** A factorization. A function that makes one returns nothing if it breaks down. */
-export interface Factor extends TransposableSolver, Disposable {
-  /** The floating-point operations that it took. */
-  readonly flops: number;
+/** A solver whose work can be counted. */
+export interface CostedSolver extends TransposableSolver {
   /** The floating-point operations of one solve. */
   readonly solveFlops: number;
+  /** The precision of a solve. @default {"fp64"} */
+  readonly solvePrecision?: string;
+}
+
+/** A factorization. A function that makes one returns nothing if it breaks down. */
+export interface Factor extends CostedSolver, Disposable {
+  /** The floating-point operations that it took. */
+  readonly flops: number;
+  /** For an emulated factor: solves that treat it as a fixed matrix in fp64, as suits a preconditioner. */
+  readonly unrounded?: CostedSolver;
 }

@@ -1,13 +1,14 @@
 /** Dense and sparse matrices under a scaling of rows and columns, behind one interface. */
 
-import type { Real } from "../../native/buffers.ts";
-import { type CheckedRows, checkRows } from "../../native/compressed.ts";
+import { gemv } from "../../native/blas.ts";
+import type { Dense, Real } from "../../native/buffers.ts";
+import { type CheckedRows, checkRows, type CompressedRows } from "../../native/compressed.ts";
 import { DensePasses, subtractSparseProductExtended } from "../../native/kernels/mod.ts";
 import type { ExtendedVector } from "../core/error_free.ts";
 import { scatterRows, transposeRows } from "./compress.ts";
 import { Matrix } from "./matrix.ts";
 import { addSparseProduct, type SparseMatrix } from "./sparse_matrix.ts";
-import { filled } from "./vector.ts";
+import { filled, weigh } from "./vector.ts";
 
 /** A matrix whose entries are at hand. */
 export type StoredMatrix = Matrix | SparseMatrix;
@@ -42,7 +43,11 @@ export interface ScaledMatrix extends ResidualOperator {
   maxima(): RowsAndCols;
   /** Writes all of Â by columns, rounded to the element type of `out`. */
   copyTo(out: Real): void;
+  /** out ← Âᵀx. Unlike the other passes, it may overflow or underflow under an extreme scaling. */
+  multiplyTransposed(x: Float64Array, out: Float64Array): void;
   transpose(): ScaledMatrix;
+  /** Â with entries of its own. */
+  materialize(): Dense<Float64Array> | CompressedRows;
 }
 
 export function scaled(A: StoredMatrix, scaling: RowsAndCols): ScaledMatrix {
@@ -58,12 +63,27 @@ class ScaledDense extends DensePasses implements ScaledMatrix {
   readonly entries: number;
   readonly rowLength: number;
   readonly #matrix: Matrix;
+  #scaledInput: Float64Array | undefined;
 
   constructor(A: Matrix, readonly scaling: RowsAndCols) {
     super(A, scaling.rows, scaling.cols);
     this.entries = A.data.length;
     this.rowLength = A.cols;
     this.#matrix = A;
+  }
+
+  multiplyTransposed(x: Float64Array, out: Float64Array): void {
+    this.#scaledInput ??= new Float64Array(this.rows);
+    this.#scaledInput.set(x);
+    weigh(this.scaling.rows, this.#scaledInput);
+    gemv("T", 1, this.#matrix, this.#scaledInput, 0, out);
+    weigh(this.scaling.cols, out);
+  }
+
+  materialize(): Matrix {
+    const copy = new Matrix(this.rows, this.cols);
+    this.copyTo(copy.data);
+    return copy;
   }
 
   transpose(): ScaledMatrix {
@@ -131,6 +151,18 @@ export class ScaledSparse implements ScaledMatrix {
 
   copyTo(out: Real): void {
     scatterRows(this.compressed, out.fill(0));
+  }
+
+  multiplyTransposed(x: Float64Array, out: Float64Array): void {
+    const { rowStart, columns, values } = this.compressed;
+    out.fill(0);
+    for (let i = 0; i < this.rows; i++) {
+      for (let k = rowStart[i]; k < rowStart[i + 1]; k++) out[columns[k]] += values[k] * x[i];
+    }
+  }
+
+  materialize(): CompressedRows {
+    return this.compressed;
   }
 
   transpose(): ScaledSparse {

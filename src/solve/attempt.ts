@@ -1,11 +1,15 @@
 import type { Status } from "../core/status.ts";
-import type { Factor, TransposableSolver } from "../linalg/factor.ts";
+import type { CostedSolver, Factor, TransposableSolver } from "../linalg/factor.ts";
+import { FP64 } from "../linalg/routines.ts";
 import { axpy, normInf, weightedNormInf } from "../linalg/vector.ts";
+import { inChosenPrecisions } from "./chosen_precisions.ts";
 import { ErrorBounds, type Evidence, ROUND_UP } from "./error_bounds.ts";
+import { gmresSolver } from "./gmres_solver.ts";
 import { inspect } from "./inspect.ts";
-import type { Rung } from "./ladder.ts";
-import { type Plan, refine, type Refined } from "./refine.ts";
-import type { Errors, LinearLedger, LinearStep } from "./result.ts";
+import { nameOf, type Rung } from "./ladder.ts";
+import type { Settings } from "./options.ts";
+import { type Goal, type Plan, refine, type Refined, type System } from "./refine.ts";
+import { type Errors, type LinearLedger, type LinearStep, record } from "./result.ts";
 import { ScaledSystem } from "./scaled_system.ts";
 
 /** The accuracy to reach. */
@@ -19,11 +23,26 @@ export type Techniques =
   | Pick<Plan, "cheapResiduals" | "innerRefinement" | "skipFinalCheck">
   | "fastest";
 
+/** Algorithm I. */
+export const NO_TECHNIQUES = {
+  cheapResiduals: false,
+  innerRefinement: false,
+  skipFinalCheck: false,
+};
+
 /** What one factor made of one right-hand side. */
 export interface Outcome extends Errors {
   x: Float64Array;
   status: Status;
   history: LinearStep[];
+}
+
+/** How a factor is put to work. */
+export interface Use extends Pick<Settings, "working" | "residual"> {
+  /** Whether to refine with the factor itself, with GMRES around it, or with that if it alone fails. */
+  gmres: "never" | "always" | "as-rescue";
+  /** The most steps of one GMRES solve. @default {1000} */
+  gmresSteps?: number;
 }
 
 /** A factor that has been inspected, and is ready to be refined with. */
@@ -32,17 +51,38 @@ export class Attempt implements Disposable {
   readonly name: string;
   /** Whether the factor has less precision than the data. */
   readonly isCoarse: boolean;
+  /** Whether the factor serves as GMRES's preconditioner. */
+  readonly usesGmres: boolean;
   readonly #factor: Factor;
   readonly #evidence: Evidence;
+  /** The evidence's system, unless the user chose other precisions for refinement. */
+  readonly #refined: System;
   #condition: number | undefined;
 
-  constructor(rung: Rung, factor: Factor, ledger: LinearLedger) {
-    this.name = `${rung.precision} ${rung.name}`;
-    this.isCoarse = rung.precision !== "fp64";
+  constructor(rung: Rung, factor: Factor, use: Use, ledger: LinearLedger) {
+    this.name = nameOf(rung);
+    this.isCoarse = rung.precision !== FP64;
     this.#factor = factor;
-    const system = new ScaledSystem(rung.source, ledger, rung.matrix);
-    const solver = counted(factor, rung.precision, ledger);
-    this.#evidence = { system, solver, ...inspect(system, solver) };
+    const system = new ScaledSystem(rung.source, ledger, rung.matrix),
+      plain = counted(factor, ledger);
+    this.#refined = use.working || use.residual
+      ? inChosenPrecisions(system, rung.source, use, ledger)
+      : system;
+
+    const { gmres, gmresSteps = 1000 } = use;
+    const evidenceFor = (solver: TransposableSolver): Evidence => ({
+      system,
+      solver,
+      ...inspect(system, solver),
+    });
+    const withGmres = (): Evidence =>
+      evidenceFor(gmresSolver(system, counted(factor.unrounded ?? factor, ledger), gmresSteps));
+    const first = gmres === "always" ? withGmres() : evidenceFor(plain);
+    const rescue = !first.isTrusted && gmres === "as-rescue" && this.isCoarse && gmresSteps > 0
+      ? withGmres()
+      : undefined;
+    this.#evidence = rescue?.isTrusted ? rescue : first;
+    this.usesGmres = this.#evidence.solver !== plain;
   }
 
   get isTrusted(): boolean {
@@ -68,14 +108,16 @@ export class Attempt implements Disposable {
     const { b: scaledB, exponent } = system.scaleRightHandSide(b);
     const start = x0 ? system.scaleSolution(x0, exponent) : scaledB.slice();
     if (!x0) solver.solveInPlace(start);
+    // Rounds the start to the working precision.
+    this.#refined.update(
+      { hi: start, lo: new Float64Array(start.length) },
+      new Float64Array(start.length),
+    );
     if (!Number.isFinite(normInf(start))) start.fill(0);
 
     const bounds = new ErrorBounds(this.#evidence, scaledB);
-    const goal = target.promise === "forward-error"
-      ? bounds.forwardGoal(target.tolerance)
-      : bounds.backwardGoal(target.tolerance);
-    const plan = this.#plan(techniques, target, maxIterations);
-    const refined = refine(system, scaledB, solver, start, plan, goal);
+    const goal = this.#goal(bounds, target), plan = this.#plan(techniques, target, maxIterations);
+    const refined = refine(this.#refined, scaledB, solver, start, plan, goal);
 
     const x = system.unscaleSolution(refined.x, exponent), { history } = refined;
     if (!Number.isFinite(normInf(x))) {
@@ -94,25 +136,25 @@ export class Attempt implements Disposable {
     this.#factor[Symbol.dispose]();
   }
 
+  #goal(bounds: ErrorBounds, { promise, tolerance }: Target): Goal<Errors> {
+    if (promise === "backward-error") return bounds.backwardGoal(tolerance);
+    // The bound on x + z needs double-double. In other precisions x is judged once, at the end.
+    return this.#refined === this.#evidence.system ? bounds.forwardGoal(tolerance) : {};
+  }
+
   #plan(techniques: Techniques, { promise, tolerance }: Target, maxIterations: number): Plan {
     const limits = { maxIterations, nominateBelow: tolerance / 10 };
     if (techniques !== "fastest") return { ...techniques, ...limits };
+    if (this.#refined !== this.#evidence.system) return { ...NO_TECHNIQUES, ...limits };
     if (promise === "backward-error") {
-      const hurryBelow = 0;
-      return {
-        cheapResiduals: true,
-        innerRefinement: false,
-        skipFinalCheck: false,
-        hurryBelow,
-        ...limits,
-      };
+      return { ...NO_TECHNIQUES, cheapResiduals: true, hurryBelow: 0, ...limits };
     }
     // One double-double residual is enough if the correction is so small that its own rounding
     // errors, of relative size κγ, fit the tolerance with room for a poor forecast.
     const { system, inverseNorm } = this.#evidence;
     const hurryBelow = tolerance / (40 * system.norm * inverseNorm * system.roundoff);
-    // An fp64 factor starts where fp64 residuals would end.
-    const cheapResiduals = this.isCoarse;
+    // An accurate solver starts where fp64 residuals would end.
+    const cheapResiduals = this.isCoarse && !this.usesGmres;
     return { cheapResiduals, innerRefinement: true, skipFinalCheck: true, hurryBelow, ...limits };
   }
 
@@ -142,15 +184,13 @@ export class Attempt implements Disposable {
 
   #failure(reason: Status): Status {
     if (!this.isTrusted) return this.isCoarse ? "precision-limit" : "singular";
-    return reason === "iteration-limit" || reason === "non-finite" ? reason : "precision-limit";
+    return reason === "iteration-limit" ? reason : "precision-limit";
   }
 }
 
-function counted(factor: Factor, precision: string, ledger: LinearLedger): TransposableSolver {
-  const count = (): void => {
-    ledger.add(precision, "solves");
-    ledger.add(precision, "flops", factor.solveFlops);
-  };
+function counted(factor: CostedSolver, ledger: LinearLedger): TransposableSolver {
+  const count = (): void =>
+    record(ledger, factor.solvePrecision ?? "fp64", "solves", factor.solveFlops);
   return {
     solveInPlace(x): void {
       count();

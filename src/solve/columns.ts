@@ -2,6 +2,12 @@ import { columnView, Matrix } from "../linalg/matrix.ts";
 import type { PreparedSolver } from "./method.ts";
 import type { LinearResult } from "./result.ts";
 
+const MEASURES = {
+  "forward-error": "forwardError",
+  "backward-error": "backwardError",
+  residual: "residual",
+} as const;
+
 /** Solves for each column of B, and reports the worst of them. */
 export function solveColumns(
   solver: PreparedSolver,
@@ -16,13 +22,21 @@ export function solveColumns(
     columnView(X, column).set(x);
     return report;
   });
-  const largest = (error: "forwardError" | "backwardError"): typeof reports[number] =>
-    reports.reduce((most, report) => report[error] > most[error] ? report : most);
+  type Measure = "forwardError" | "backwardError" | "residual";
+  const largest = (measure: Measure): typeof reports[number] =>
+    reports.reduce((most, report) => (report[measure] ?? 0) > (most[measure] ?? 0) ? report : most);
   const { forwardError } = largest("forwardError"), { backwardError } = largest("backwardError");
+  const { residual } = largest("residual");
 
   const failed = reports.findIndex(({ status }) => status !== "converged");
-  const promised = reports[0].promise === "forward-error" ? "forwardError" : "backwardError";
-  const worst = failed < 0 ? largest(promised) : reports[failed];
+  const worst = failed < 0 ? largest(MEASURES[reports[0].promise]) : reports[failed];
   const message = failed < 0 ? worst.message : `Column ${failed} of b: ${worst.message}`;
-  return { x: X, ...worst, message, forwardError, backwardError };
+  return {
+    x: X,
+    ...worst,
+    message,
+    forwardError,
+    backwardError,
+    ...(residual === undefined ? {} : { residual }),
+  };
 }

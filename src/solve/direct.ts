@@ -1,26 +1,30 @@
 /** Climbs the ladder of factorizations until refinement with one of them keeps the promise. */
 
+import { check } from "../core/checks.ts";
+import { InputError } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
-import type { NativePrecision } from "../linalg/dense_factors.ts";
 import { finiteMaxima } from "../linalg/equilibrate.ts";
-import type { Matrix } from "../linalg/matrix.ts";
+import { Matrix } from "../linalg/matrix.ts";
+import { LinearOperator, shapeOf } from "../linalg/operator.ts";
+import { FP64, type Routines } from "../linalg/routines.ts";
 import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
 import { normInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
-import { Attempt, type Outcome, type Target, type Techniques } from "./attempt.ts";
-import { explain } from "./explain.ts";
-import { ladder, type Rung } from "./ladder.ts";
+import { Attempt, type Outcome, type Target, type Techniques, type Use } from "./attempt.ts";
+import { explain, type Facts } from "./explain.ts";
+import { ladder, nameOf, type Rung } from "./ladder.ts";
 import { truncatedSolver } from "./least_squares.ts";
-import type { PreparedSolver, Settings } from "./method.ts";
-import type { LinearLedger, LinearResult, LinearStep } from "./result.ts";
+import type { Operand, PreparedSolver } from "./method.ts";
+import type { Settings } from "./options.ts";
+import { type LinearLedger, type LinearResult, type LinearStep, record } from "./result.ts";
 
 const DEFAULT_MAX_ITERATIONS = 50;
 
 /** What distinguishes one direct method from another. */
-export interface DirectStrategy {
+export interface DirectStrategy extends Pick<Use, "gmres" | "gmresSteps"> {
   /** The method's name in results. */
   name: (isCoarse: boolean) => string;
-  precisions: readonly NativePrecision[];
+  precisions: readonly Routines[];
   techniques: Techniques;
 }
 
@@ -29,6 +33,7 @@ export class DirectSolver implements PreparedSolver {
   readonly #A: StoredMatrix;
   readonly #strategy: DirectStrategy;
   readonly #target: Target;
+  readonly #use: Use;
   readonly #maxIterations: number | undefined;
   readonly #ledger: LinearLedger;
   readonly #rungs: Iterator<Rung, void>;
@@ -44,6 +49,7 @@ export class DirectSolver implements PreparedSolver {
     this.#strategy = strategy;
     this.#target = targetOf(settings, Math.max(A.rows, A.cols));
     this.#maxIterations = settings.maxIterations;
+    this.#use = { ...strategy, working: settings.working, residual: settings.residual };
     this.#ledger = ledger;
     const isEmpty = A.rows === 0 || A.cols === 0;
     this.#rungs = isEmpty ? [].values() : ladder(A, finiteMaxima(A), strategy.precisions);
@@ -68,7 +74,8 @@ export class DirectSolver implements PreparedSolver {
         best = { attempt, outcome };
       }
       const isOutOfSteps = history.length === this.#maxIterations;
-      if (isConverged || isOutOfSteps || this.#strategy.techniques !== "fastest") break;
+      const mayGoOn = this.#strategy.techniques === "fastest" && !this.#hasChosenPrecisions();
+      if (isConverged || isOutOfSteps || !mayGoOn) break;
       this.#setbacks.set(attempt.name, "did not reach the tolerance");
     }
     if (best?.outcome.status === "converged") this.#dropCoarserThan(best.attempt);
@@ -88,16 +95,15 @@ export class DirectSolver implements PreparedSolver {
   #climb(): boolean {
     for (let next = this.#rungs.next(); !next.done; next = this.#rungs.next()) {
       const rung = next.value, { precision, factor } = rung;
-      this.#ledger.add(precision, "factorizations");
-      this.#ledger.add(precision, "flops", Math.round(factor?.flops ?? 0));
+      record(this.#ledger, precision.format.name, "factorizations", factor?.flops ?? 0);
       if (!factor) {
         // That a symmetric matrix is not definite is no news.
         if (!rung.name.endsWith("Cholesky")) {
-          this.#setbacks.set(`${precision} ${rung.name}`, "met a zero pivot");
+          this.#setbacks.set(nameOf(rung), "broke down");
         }
         continue;
       }
-      const attempt = new Attempt(rung, factor, this.#ledger);
+      const attempt = new Attempt(rung, factor, this.#use, this.#ledger);
       if (attempt.isTrusted) {
         this.#replaceLastResort(undefined);
         this.#trusted.push(attempt);
@@ -109,6 +115,10 @@ export class DirectSolver implements PreparedSolver {
       else attempt[Symbol.dispose]();
     }
     return false;
+  }
+
+  #hasChosenPrecisions(): boolean {
+    return Boolean(this.#use.working || this.#use.residual);
   }
 
   #replaceLastResort(attempt: Attempt | undefined): void {
@@ -138,7 +148,7 @@ export class DirectSolver implements PreparedSolver {
     const { x, forwardError, backwardError, history } = outcome;
     const isConverged = outcome.status === "converged";
     const isSingular = !isConverged && this.#trusted.length === 0 &&
-      this.#strategy.precisions.includes("fp64");
+      this.#strategy.precisions.includes(FP64);
     const status = isSingular ? "singular" : outcome.status;
     const factorization = attempt?.name ?? null;
     const condition = isConverged ? attempt?.condition ?? 1 : this.#conditionAfterFailure(attempt);
@@ -148,8 +158,14 @@ export class DirectSolver implements PreparedSolver {
     return {
       x,
       status,
-      message: explain({ ...facts, ...this.#target, shape: this.#A, isCoarse, setbacks }),
-      method: this.#strategy.name(isCoarse),
+      message: explain({
+        ...facts,
+        ...this.#target,
+        shape: this.#A,
+        limitedBy: this.#limit(attempt),
+        setbacks,
+      }),
+      method: attempt?.usesGmres ? "gmres-ir" : this.#strategy.name(isCoarse),
       factorization,
       promise: this.#target.promise,
       forwardError,
@@ -160,10 +176,15 @@ export class DirectSolver implements PreparedSolver {
     };
   }
 
+  #limit(attempt: Attempt | undefined): Facts["limitedBy"] {
+    if (attempt?.isTrusted && this.#hasChosenPrecisions()) return "refinement";
+    return attempt?.isCoarse ?? true ? "factor" : "fp64";
+  }
+
   /** Where fp64 met a zero pivot, the estimate of a coarser factor is far too low. */
   #conditionAfterFailure(attempt: Attempt | undefined): number {
     const isOutranked = attempt?.isCoarse && !attempt.isTrusted &&
-      this.#strategy.precisions.includes("fp64");
+      this.#strategy.precisions.includes(FP64);
     return !attempt || isOutranked ? Infinity : attempt.condition;
   }
 }
@@ -176,4 +197,30 @@ function targetOf({ accuracy, tolerance }: Settings, n: number): Target {
       tolerance: tolerance ?? Math.max(2, Math.sqrt(n)) * UNIT_ROUNDOFF,
     }
     : { promise: "forward-error", tolerance: tolerance ?? 10 * UNIT_ROUNDOFF };
+}
+
+/** Refuses what no direct method can do. */
+export function checkFactorable(A: Operand, settings: Settings): asserts A is StoredMatrix {
+  if (A instanceof LinearOperator) {
+    throw new InputError(
+      'A LinearOperator has no entries to factor: use "gmres" or "cg", or pass Matrix.from(A)',
+    );
+  }
+  if (settings.preconditioner !== undefined) {
+    throw new InputError("This method factors A, and takes no preconditioner");
+  }
+  if (A.rows === A.cols) return;
+  if (!(A instanceof Matrix)) {
+    throw new InputError(
+      `A sparse A must be square, but is ${shapeOf(A)}. For least squares, pass A.toDense()`,
+    );
+  }
+  const { precision = FP64, working, residual } = settings,
+    other = working ?? residual ?? precision;
+  check(
+    other === FP64 && !working && !residual,
+    "precision",
+    'be just "fp64" for a rectangular A',
+    other.format.name,
+  );
 }

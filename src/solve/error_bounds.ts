@@ -14,7 +14,7 @@
 import { addToVector } from "../core/error_free.ts";
 import type { TransposableSolver } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
-import { normInf, times, weightedNormInf } from "../linalg/vector.ts";
+import { isUniform, normInf, times, weightedNormInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import { type Inspection, widenUntilResolved } from "./inspect.ts";
 import { type Correction, correctionAt, type Goal, refineCorrection } from "./refine.ts";
@@ -75,7 +75,7 @@ export class ErrorBounds {
       proveIterate: (y, roughResidual) => {
         if (!isTrusted || !isSmall(y, roughResidual)) return undefined;
         const correction = correctionAt(y), { x, r, s } = correction;
-        system.extendedResidual(x, b, r);
+        system.preciseResidual(x, b, r);
         s.set(r);
         return isSmall(y, r) ? this.#errorsOf(correction) : undefined;
       },
@@ -86,7 +86,7 @@ export class ErrorBounds {
   at(y: Float64Array): Errors {
     const { system, solver, isTrusted } = this.evidence;
     const correction = correctionAt(y), { x, r, z } = correction;
-    system.extendedResidual(x, this.b, r);
+    system.preciseResidual(x, this.b, r);
     if (isTrusted) {
       z.set(r);
       solver.solveInPlace(z);
@@ -98,9 +98,13 @@ export class ErrorBounds {
   /** The errors of x itself, which lies z away from x + z. */
   #errorsOf(correction: Correction): Errors {
     const { x, r, z } = correction;
-    const backwardError = this.evidence.system.backwardError(x.hi, this.b, r);
+    const { system } = this.evidence, backwardError = system.backwardError(x.hi, this.b, r);
+    // The sharper bound costs several solves, and gains little where all unknowns count alike.
+    const tail = isUniform(system.weights) && normInf(z) === 0
+      ? this.#normwiseTail(correction)
+      : this.#sharpestTail(correction);
     return {
-      forwardError: this.#relative(x.hi, this.#size(z) + this.#sharpestTail(correction)),
+      forwardError: this.#relative(x.hi, this.#size(z) + tail),
       backwardError: Number.isNaN(backwardError) ? Infinity : backwardError,
     };
   }

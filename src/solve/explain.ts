@@ -11,7 +11,8 @@ export interface Facts extends
     "status" | "factorization" | "forwardError" | "backwardError" | "condition"
   > {
   shape: { rows: number; cols: number };
-  isCoarse: boolean;
+  /** Whose precision is to blame for a failure. */
+  limitedBy: "factor" | "refinement" | "fp64";
   /** The other factors that were tried, and how each failed. */
   setbacks: [name: string, failure: string][];
 }
@@ -22,7 +23,7 @@ export function explain(facts: Facts): string {
   if (status !== "converged") return `${shortfall(facts)} ${accuracy(facts)}`;
   if (!factorization) return "The system is empty.";
   const detours = setbacks.map(([name, failure]) => `the ${name} factor ${failure}`).join(", and ");
-  return `Solved with an ${factorization} factor${detours && `, since ${detours}`}. ${
+  return `Solved with the ${factorization} factor${detours && `, since ${detours}`}. ${
     accuracy(facts)
   }`;
 }
@@ -48,12 +49,17 @@ function singular({ shape, condition }: Facts): string {
       "norm with A's negligible singular values dropped, and has no error bound.";
 }
 
-function shortfall({ status, factorization, isCoarse, tolerance, condition }: Facts): string {
+function shortfall({ status, factorization, limitedBy, tolerance, condition }: Facts): string {
   if (status === "iteration-limit") return "Refinement ran out of iterations: raise maxIterations.";
   if (status === "non-finite") return "The solution overflows fp64: rescale b or the unknowns.";
-  if (!factorization || isCoarse) {
+  if (limitedBy === "refinement") {
+    return `The working and residual precisions do not reach the tolerance ${
+      formatEstimate(tolerance)
+    }: raise them, or loosen it.`;
+  }
+  if (limitedBy === "factor") {
     return `The ${factorization ?? "low-precision"} factor is too coarse for this system: ` +
-      'leave out "method" and "precision", and the solver goes on to fp64.';
+      'try a finer precision, or leave out "method" and "precision".';
   }
   return `The tolerance ${formatEstimate(tolerance)} is out of reach in fp64 (condition estimate ` +
     `${

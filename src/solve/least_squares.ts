@@ -12,7 +12,7 @@
 import { gemv } from "../../native/blas.ts";
 import { gesdd } from "../../native/lapack_orthogonal.ts";
 import { addToEntry, type ExtendedVector } from "../core/error_free.ts";
-import { HouseholderQr } from "../linalg/dense_factors.ts";
+import { HouseholderQr } from "../linalg/qr.ts";
 import type { Factor } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
 import type { Matrix } from "../linalg/matrix.ts";

@@ -1,36 +1,20 @@
 /** What every method for linear systems is made of. */
 
-import type { NativePrecision } from "../linalg/dense_factors.ts";
-import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
+import { check } from "../core/checks.ts";
 import type { LinearOperator } from "../linalg/operator.ts";
+import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
+import type { Settings } from "./options.ts";
 import type { LinearLedger, LinearResult } from "./result.ts";
 
-/** The options that methods share. */
-export interface Settings {
-  /**
-   * `"full"` promises a small forward error: every digit of x. `"backward"` promises a small
-   * backward error, as LAPACK does, and leaves an error that grows with the condition number.
-   * @default {"full"}
-   */
-  accuracy?: "full" | "backward";
-  /** The factor's precision. Naming one rules out going on to a finer one. */
-  precision?: NativePrecision;
-  /** The error to reach. @default {10·2⁻⁵³ for "full", √n·2⁻⁵³ for "backward"} */
-  tolerance?: number;
-  /** Most refinement steps. @default {50 for each factor} */
-  maxIterations?: number;
-}
+/** The matrix of a system. */
+export type Operand = StoredMatrix | LinearOperator;
 
 /** A method, set up for one matrix. */
 export interface PreparedSolver extends Disposable {
   solve(b: Float64Array, x0?: Float64Array): Omit<LinearResult, "cost">;
 }
 
-export type Prepare = (
-  A: StoredMatrix | LinearOperator,
-  settings: Settings,
-  ledger: LinearLedger,
-) => PreparedSolver;
+export type Prepare = (A: Operand, settings: Settings, ledger: LinearLedger) => PreparedSolver;
 
 /** A method with its own options filled in, such as `transprecision({ verify: true })`. */
 export interface LinearMethod {
@@ -47,7 +31,9 @@ export function defineMethod(name: string, prepare: Prepare): LinearMethod {
   return method;
 }
 
-/** Returns nothing for a value that {@linkcode defineMethod} did not make. */
-export function preparerOf(method: LinearMethod): Prepare | undefined {
-  return preparers.get(method);
+/** Sets a method up for a matrix. */
+export function prepare(method: LinearMethod, ...args: Parameters<Prepare>): PreparedSolver {
+  const preparer = preparers.get(method);
+  check(preparer !== undefined, "method", "be a name, or a value such as refinement()", method);
+  return preparer(...args);
 }

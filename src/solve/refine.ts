@@ -6,7 +6,7 @@
  * only nominate a point: a {@linkcode Goal} decides.
  */
 
-import { addToVector, type ExtendedVector } from "../core/error_free.ts";
+import type { ExtendedVector } from "../core/error_free.ts";
 import type { ApproximateSolver } from "../linalg/factor.ts";
 import { axpy, indexOfLargest, normInf, weightedNormInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
@@ -25,8 +25,12 @@ export interface System {
   readonly weights: Float64Array;
   /** r ← b − Ax, in fp64. */
   residual(x: Float64Array, b: Float64Array, r: Float64Array): void;
-  /** r ← b − Ax, in double-double and then rounded. */
-  extendedResidual(x: ExtendedVector, b: Float64Array, r: Float64Array): void;
+  /** r ← b − Ax, in the residual precision and then rounded to fp64. */
+  preciseResidual(x: ExtendedVector, b: Float64Array, r: Float64Array): void;
+  /** The name of that precision: "double-double", unless the user chose another. */
+  readonly residualPrecision: string;
+  /** x ← x + z, in the working precision. */
+  update(x: ExtendedVector, z: Float64Array): void;
 }
 
 /** Which of the paper's techniques to use. With none, the driver is Algorithm I. */
@@ -82,36 +86,39 @@ export function refine<Proof>(
   const correction = correctionAt(start), { x, r, z } = correction;
   const progress = new Progress(system.weights, start);
   const history: LinearStep[] = [];
-  let isExtended = !plan.cheapResiduals;
+  let isPrecise = !plan.cheapResiduals;
 
   while (history.length < plan.maxIterations) {
-    if (isExtended) system.extendedResidual(x, b, r);
+    if (isPrecise) system.preciseResidual(x, b, r);
     else system.residual(x.hi, b, r);
     const early = goal.proveIterate?.(x.hi, r);
     if (early) return { status: "converged", proof: early, x: x.hi, history };
 
     z.set(r);
-    solver.solveInPlace(z);
+    const solverSteps = solver.solveInPlace(z) ?? 0;
     if (!Number.isFinite(normInf(z))) return { status: "non-finite", x: progress.best, history };
 
-    const { proof, innerIterations } = isExtended
+    const { proof, innerIterations } = isPrecise
       ? nominate(system, solver, correction, plan, goal)
       : { proof: undefined, innerIterations: 0 };
-    history.push({ ...diagnose(system, b, correction, isExtended), innerIterations });
+    history.push({
+      ...diagnose(system, b, correction, isPrecise),
+      innerIterations: innerIterations + solverSteps,
+    });
     const { size, ratio } = progress.record(x.hi, z);
     const hasStagnated = !(ratio <= STAGNATION_RATIO);
 
-    if (isExtended) {
+    if (isPrecise) {
       if (hasStagnated && !proof) return { status: "stalled", x: progress.best, history };
     } else if (hasStagnated && !isOnPlateau(size, plan)) {
       return { status: "stalled", x: progress.best, history };
     } else if (hasStagnated || shouldLeaveFp64(size, ratio, plan)) {
-      isExtended = true;
+      isPrecise = true;
       // The last correction may be rounding noise, which the next must not be compared with.
       progress.restart();
     }
 
-    addToVector(x, z);
+    system.update(x, z);
     if (proof) return { status: "converged", proof, x: x.hi, history };
   }
   return { status: "iteration-limit", x: x.hi, history };
@@ -163,7 +170,7 @@ function nominate<Proof>(
   const prove = (): boolean => (proof = goal.proveCorrected?.(correction)) !== undefined;
 
   if (normInf(z) < plan.nominateBelow * normInf(x.hi)) {
-    system.residual(z, r, s);
+    if (goal.proveCorrected) system.residual(z, r, s);
     prove();
   } else if (plan.innerRefinement) {
     const isHurried = plan.hurryBelow !== undefined;
@@ -190,12 +197,12 @@ function diagnose(
   system: System,
   b: Float64Array,
   { x, r, z }: Correction,
-  isExtended: boolean,
+  isPrecise: boolean,
 ): LinearStep {
   const j = indexOfLargest(b), normB = Math.abs(b[j]), normR = normInf(r), normX = normInf(x.hi);
   return {
     residual: normR / normB,
-    precision: isExtended ? "double-double" : "fp64",
+    precision: isPrecise ? system.residualPrecision : "fp64",
     correction: normInf(z) / normX,
     backwardError: normR / (system.norm * normX + normB),
     cancellationBits: Math.floor(Math.log2(normB / Math.abs(r[j]))),

@@ -1,18 +1,18 @@
 /**
- * The direct methods: a factorization, refined. They are the algorithms of Lee, Vandierendonck,
+ * The direct methods: a factorization, refined. All but the last are the algorithms of Lee, Vandierendonck,
  * Arif, Peterson and Nikolopoulos, "Energy-efficient iterative refinement using dynamic
  * precision", 2018.
  */
 
-import { check, checkBoolean, checkOptions, checkPositive } from "../core/checks.ts";
+import { checkBoolean, checkOptions, checkPositive } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator, shapeOf } from "../linalg/operator.ts";
-import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
-import type { Techniques } from "./attempt.ts";
-import { DirectSolver } from "./direct.ts";
-import { precisionsThatPay } from "./ladder.ts";
-import { defineMethod, type LinearMethod, type Settings } from "./method.ts";
+import { FP32, FP64 } from "../linalg/routines.ts";
+import { NO_TECHNIQUES } from "./attempt.ts";
+import { checkFactorable, DirectSolver, type DirectStrategy } from "./direct.ts";
+import { restartedGmres, richardson } from "./krylov_methods.ts";
+import { defineMethod, type LinearMethod, type Prepare, prepare } from "./method.ts";
 
 /** Options for {@linkcode refinement}. */
 export interface RefinementOptions {
@@ -22,7 +22,8 @@ export interface RefinementOptions {
 
 /**
  * Plain refinement (Algorithm I), with every residual in double-double. With `precision: "fp32"`
- * it is the paper's Mixed-IR, and with `precision: "fp64"` its Uni-IR.
+ * it is the paper's Mixed-IR, and with `precision: "fp64"` its Uni-IR. Given a `preconditioner`,
+ * it refines with that in place of a factor, to a tolerance on the residual.
  *
  * @example Usage
  * ```ts
@@ -35,11 +36,17 @@ export function refinement(options: RefinementOptions = {}): LinearMethod {
   checkOptions("refinement", options, ["innerRefinement"]);
   const { innerRefinement = false } = options;
   checkBoolean("innerRefinement", innerRefinement);
-  return fixedMethod("refinement", {
-    cheapResiduals: false,
-    innerRefinement,
-    skipFinalCheck: false,
+  const direct = keepingPrecision("refinement", {
+    techniques: { ...NO_TECHNIQUES, innerRefinement },
+    gmres: "never",
   });
+  return defineMethod(
+    "refinement",
+    (A, settings, ledger) =>
+      settings.preconditioner === undefined || innerRefinement
+        ? direct(A, settings, ledger)
+        : prepare(richardson(), A, settings, ledger),
+  );
 }
 
 /** Options for {@linkcode transprecision}. */
@@ -83,11 +90,15 @@ export function transprecision(options: TransprecisionOptions = {}): LinearMetho
   checkBoolean("verify", verify);
   if (costRatio !== Infinity) checkPositive("costRatio", costRatio);
   checkPositive("breakEven", breakEven);
-  return fixedMethod("transprecision", {
+  const techniques = {
     cheapResiduals,
     innerRefinement: innerRefinement && costRatio > breakEven,
     skipFinalCheck: !verify,
-  });
+  };
+  return defineMethod(
+    "transprecision",
+    keepingPrecision("transprecision", { techniques, gmres: "never" }),
+  );
 }
 
 /** Iteration counts of the same problem, solved with the inner loop and without it. */
@@ -120,49 +131,61 @@ export function breakEvenRatio(counts: LoopCounts): number {
   return outerWithout > outerWith ? inner * outerWith / (outerWithout - outerWith) : Infinity;
 }
 
-/** The default: the cheapest factor that keeps the promise, refined the fastest way. */
-export function auto(): LinearMethod {
-  return defineMethod("auto", (A, settings, ledger) => {
-    checkFactorable(A, settings);
-    return new DirectSolver(
-      A,
-      {
-        name: (isCoarse) => isCoarse ? "transprecision" : "refinement",
-        precisions: settings.precision ? [settings.precision] : precisionsThatPay(A),
-        techniques: "fastest",
-      },
-      settings,
-      ledger,
-    );
-  });
+/** Options for {@linkcode gmresIr}. */
+export interface GmresIrOptions {
+  /** The most GMRES steps for one correction. @default {1000 with a factor, 30 with a preconditioner} */
+  restart?: number;
 }
 
-/** A method that keeps to one precision, as an experiment needs. */
-function fixedMethod(name: string, techniques: Techniques): LinearMethod {
+/**
+ * Refinement whose corrections come from GMRES, preconditioned by a coarse factor. It reaches
+ * condition numbers far beyond those that the factor could be refined at.
+ * Carson and Higham, "Accelerating the solution of linear systems by iterative refinement in three
+ * precisions", 2018.
+ *
+ * Given a `preconditioner` or a `LinearOperator`, it factors nothing: it is restarted GMRES in
+ * `precision`, with fp64 residuals between the cycles.
+ *
+ * @example Usage
+ * ```ts
+ * import { gmresIr, solve } from "@mantissa/mantissa";
+ *
+ * solve([[1, 1], [1, 1.0001]], [2, 2.0001], { method: gmresIr(), precision: "fp16" }).status;
+ * ```
+ */
+export function gmresIr(options: GmresIrOptions = {}): LinearMethod {
+  checkOptions("gmresIr", options, ["restart"]);
+  const { restart } = options, name = "gmres-ir";
+  const iterative = restartedGmres(name, { restart, orthogonalization: "cgs2" });
   return defineMethod(name, (A, settings, ledger) => {
-    checkFactorable(A, settings);
-    const { precision = A instanceof Matrix && A.rows === A.cols ? "fp32" : "fp64" } = settings;
-    return new DirectSolver(
-      A,
-      { name: () => name, precisions: [precision], techniques },
-      settings,
-      ledger,
-    );
+    if (A instanceof LinearOperator) return prepare(iterative, A, settings, ledger);
+    if (settings.preconditioner !== undefined) {
+      return prepare(iterative, A, { ...settings, precision: settings.precision ?? FP32 }, ledger);
+    }
+    if (A.rows !== A.cols) {
+      throw new InputError(`"${name}" needs a square A, but it is ${shapeOf(A)}`);
+    }
+    return keepingPrecision(name, {
+      techniques: NO_TECHNIQUES,
+      gmres: "always",
+      gmresSteps: restart,
+    })(A, settings, ledger);
   });
 }
 
-function checkFactorable(
-  A: StoredMatrix | LinearOperator,
-  { precision = "fp64" }: Settings,
-): asserts A is StoredMatrix {
-  if (A instanceof LinearOperator) {
-    throw new InputError("A LinearOperator has no entries to factor: pass Matrix.from(A)");
-  }
-  if (A.rows === A.cols) return;
-  if (!(A instanceof Matrix)) {
-    throw new InputError(
-      `A sparse A must be square, but is ${shapeOf(A)}. For least squares, pass A.toDense()`,
+/** Prepares a direct method that keeps to one precision, as an experiment needs. */
+function keepingPrecision(
+  name: string,
+  strategy: Omit<DirectStrategy, "name" | "precisions">,
+): Prepare {
+  return (A, settings, ledger) => {
+    checkFactorable(A, settings);
+    const { precision = A instanceof Matrix && A.rows === A.cols ? FP32 : FP64 } = settings;
+    return new DirectSolver(
+      A,
+      { ...strategy, name: () => name, precisions: [precision] },
+      settings,
+      ledger,
     );
-  }
-  check(precision === "fp64", "precision", 'be "fp64" for a rectangular A', precision);
+  };
 }

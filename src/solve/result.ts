@@ -13,11 +13,22 @@ export function linearLedger(): LinearLedger {
   return new Ledger(["factorizations", "solves", "residuals", "products", "flops"]);
 }
 
+/** Counts one operation, and its arithmetic. */
+export function record(
+  ledger: LinearLedger,
+  precision: string,
+  operation: LinearOperation,
+  flops: number,
+): void {
+  ledger.add(precision, operation);
+  ledger.add(precision, "flops", Math.round(flops));
+}
+
 /** One iteration of a linear solver. Direct methods measure it on the equilibrated system. */
 export interface LinearStep {
-  /** ‖b − Ax‖/‖b‖. */
+  /** ‖b − Ax‖/‖b‖. Within a cycle of a Krylov method it is the method's own estimate. */
   residual: number;
-  /** The precision in which the residual was computed. */
+  /** The precision of the residual, or of an iterative method's product. */
   precision: string;
   /** Refinement: ‖z‖/‖x‖ for the correction z, which estimates the forward error of x. */
   correction?: number;
@@ -25,8 +36,12 @@ export interface LinearStep {
   backwardError?: number;
   /** Refinement: ⌊log₂|bⱼ/rⱼ|⌋, the bits that cancelled in the residual of b's largest entry. */
   cancellationBits?: number;
-  /** Refinement: the steps of the inner loop. */
+  /** Refinement: the steps of the inner loop, or of GMRES. */
   innerIterations?: number;
+  /** Variable-precision CG: ω, the error that the product was allowed, relative to A's smallest eigenvalue. */
+  inaccuracy?: number;
+  /** Variable-precision CG: the cost so far in the paper's model, in units of one fp64 product. */
+  modelledCost?: number;
 }
 
 /** What `solve` returns. `X` is a `Matrix` when the right-hand side is one. */
@@ -42,12 +57,14 @@ export interface LinearResult<X = Float64Array> {
   /** The factor that gave `x`, such as `"fp32 LU"`, or null if none did. */
   factorization: string | null;
   /** The measure that `"converged"` speaks of. */
-  promise: "forward-error" | "backward-error";
+  promise: "forward-error" | "backward-error" | "residual";
+  /** ‖b − Ax‖₂/‖b‖₂, from an iterative method. */
+  residual?: number;
   /** A bound on ‖x − x*‖∞/‖x*‖∞, where x* is the exact solution; Infinity if none is known. */
   forwardError: number;
   /** ‖b − Ax‖∞/(‖A‖∞‖x‖∞ + ‖b‖∞). */
   backwardError: number;
-  /** An estimate of ‖A‖∞‖A⁻¹‖∞, for A as it was given. */
+  /** An estimate of ‖A‖∞‖A⁻¹‖∞, for A as it was given. An iterative method knows only a lower bound. */
   condition: number;
   /** The number of iterations. */
   iterations: number;

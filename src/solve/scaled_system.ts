@@ -1,4 +1,5 @@
-import type { ExtendedVector } from "../core/error_free.ts";
+import type { Transpose } from "../../native/blas.ts";
+import { addToVector, type ExtendedVector } from "../core/error_free.ts";
 import type { TransposableSolver } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
 import type { ResidualOperator, ScaledMatrix } from "../linalg/scaled_matrix.ts";
@@ -7,13 +8,14 @@ import {
   isUniform,
   normInf,
   over,
+  scale,
   smallest,
   times,
   weightedNormInf,
 } from "../linalg/vector.ts";
 import { exponentOf, timesPowerOfTwo, UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import type { System } from "./refine.ts";
-import type { LinearLedger } from "./result.ts";
+import { type LinearLedger, record } from "./result.ts";
 
 /** A right-hand side in the system's units: b̂ = 2⁻ᵉ·Rb, with e chosen so that ‖b̂‖∞ is near 1. */
 export interface ScaledRightHandSide {
@@ -28,6 +30,7 @@ export interface ScaledRightHandSide {
  * For a rectangular A, `matrix` is a larger square one in which b comes first and x last.
  */
 export class ScaledSystem implements System {
+  readonly residualPrecision = "double-double";
   readonly size: number;
   /** The length of the user's x. */
   readonly unknowns: number;
@@ -72,7 +75,11 @@ export class ScaledSystem implements System {
     this.#matrix.subtractProduct(x, r);
   }
 
-  extendedResidual(x: ExtendedVector, b: Float64Array, r: Float64Array): void {
+  update(x: ExtendedVector, z: Float64Array): void {
+    addToVector(x, z);
+  }
+
+  preciseResidual(x: ExtendedVector, b: Float64Array, r: Float64Array): void {
     r.set(b);
     this.#count("double-double", "residuals");
     this.#matrix.subtractProductExtended(x, { hi: r, lo: this.#lo.fill(0) });
@@ -82,6 +89,14 @@ export class ScaledSystem implements System {
   subtractProduct(x: Float64Array, r: Float64Array): void {
     this.#count("fp64", "products");
     this.#matrix.subtractProduct(x, r);
+  }
+
+  /** out ← op(Â)·x, for a square A. */
+  multiply(op: Transpose, x: Float64Array, out: Float64Array): void {
+    this.#count("fp64", "products");
+    if (op === "T") return this.#source.multiplyTransposed(x, out);
+    this.#source.subtractProduct(x, out.fill(0));
+    scale(-1, out);
   }
 
   /** Returns |Â||x|. */
@@ -107,7 +122,9 @@ export class ScaledSystem implements System {
   /** Estimates κ∞ of the user's A, given the estimate of ‖Â⁻¹‖∞. */
   condition(solver: TransposableSolver, inverseNorm: number): number {
     const { rows: R, cols: C } = this.#source.scaling, { rows, cols, norm } = this.#given;
-    if (this.#matrix === this.#source && isUniform(R) && isUniform(C)) return norm * inverseNorm;
+    if (this.#matrix === this.#source && isUniform(R) && isUniform(C)) {
+      return norm * inverseNorm || Infinity;
+    }
     const weights = { left: this.weights, right: this.#padded(relativeToLargest(R), 0) };
     const weighted = estimateInverseNorm(solver, this.size, weights);
     return Math.max(1, weighted * normInf(cols) / smallest(rows) * norm) || Infinity;
@@ -153,8 +170,7 @@ export class ScaledSystem implements System {
   }
 
   #count(precision: string, operation: "residuals" | "products"): void {
-    this.#ledger.add(precision, operation);
-    this.#ledger.add(precision, "flops", 2 * this.#matrix.entries);
+    record(this.#ledger, precision, operation, 2 * this.#matrix.entries);
   }
 }
 

@@ -3,32 +3,48 @@
 import {
   check,
   checkChoice,
-  checkInteger,
   checkOptions,
-  checkPositive,
   toFiniteVector,
   type VectorLike,
 } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator } from "../linalg/operator.ts";
-import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { auto } from "./auto.ts";
 import { solveColumns } from "./columns.ts";
-import { type LinearMethod, type PreparedSolver, preparerOf, type Settings } from "./method.ts";
-import { auto, refinement, transprecision } from "./refinement.ts";
+import { cg, gmres } from "./krylov_methods.ts";
+import { type LinearMethod, type Operand, prepare, type PreparedSolver } from "./method.ts";
+import { COMMON_OPTIONS, type CommonOptions, toSettings } from "./options.ts";
+import { gmresIr, refinement, transprecision } from "./refinement.ts";
 import { linearLedger, type LinearResult } from "./result.ts";
-
-const METHODS = { auto, transprecision, refinement };
+import { variableCg } from "./variable_cg.ts";
 
 /** The name of a method for linear systems. */
-export type LinearMethodName = "auto" | "transprecision" | "refinement";
+export type LinearMethodName =
+  | "auto"
+  | "transprecision"
+  | "refinement"
+  | "gmres-ir"
+  | "cg"
+  | "variable-cg"
+  | "gmres";
+
+const METHODS: Record<LinearMethodName, () => LinearMethod> = {
+  auto,
+  transprecision,
+  refinement,
+  "gmres-ir": gmresIr,
+  cg,
+  "variable-cg": variableCg,
+  gmres,
+};
 
 /** A matrix as an argument. An array is read as rows. */
 export type MatrixLike = Matrix | SparseMatrix | LinearOperator | readonly VectorLike[];
 
 /** Options for {@linkcode factorize}. */
-export interface FactorizeOptions extends Settings {
+export interface FactorizeOptions extends CommonOptions {
   /** A name, or a value such as `transprecision({ verify: true })`. @default {"auto"} */
   method?: LinearMethodName | LinearMethod;
 }
@@ -39,11 +55,12 @@ export interface SolveOptions extends FactorizeOptions {
   x0?: VectorLike;
 }
 
-const SHARED_OPTIONS = ["accuracy", "method", "precision", "tolerance", "maxIterations"] as const;
+const SHARED_OPTIONS = ["method", ...COMMON_OPTIONS] as const;
 
 /**
  * Solves Ax = b, and says how accurate x is. By default `"converged"` promises a relative error of
  * at most 10·2⁻⁵³ in the ∞-norm. A rectangular A gets the least-squares or minimum-norm solution.
+ * An iterative method promises a true relative residual of at most `tolerance`.
  *
  * @example Usage
  * ```ts
@@ -107,18 +124,12 @@ class Session implements Disposable {
   readonly #unknowns: number;
   #solver: PreparedSolver | undefined;
 
-  constructor(A: StoredMatrix | LinearOperator, options: FactorizeOptions) {
-    const { method = "auto", accuracy, precision, tolerance, maxIterations } = options;
-    if (accuracy !== undefined) checkChoice("accuracy", accuracy, ["full", "backward"]);
-    if (precision !== undefined) checkChoice("precision", precision, ["fp32", "fp64"]);
-    if (tolerance !== undefined) checkPositive("tolerance", tolerance);
-    if (maxIterations !== undefined) checkInteger("maxIterations", maxIterations);
+  constructor(A: Operand, options: FactorizeOptions) {
+    const { method = "auto" } = options;
     if (typeof method === "string") checkChoice("method", method, Object.keys(METHODS));
-    const prepare = preparerOf(typeof method === "string" ? METHODS[method]() : method);
-    check(prepare !== undefined, "method", "be a name, or a value such as refinement()", method);
-
+    const chosen = typeof method === "string" ? METHODS[method]() : method;
     this.#unknowns = A.cols;
-    this.#solver = prepare(A, { accuracy, precision, tolerance, maxIterations }, this.#ledger);
+    this.#solver = prepare(chosen, A, toSettings(options), this.#ledger);
   }
 
   solve(b: Float64Array | Matrix, x0?: Float64Array): LinearResult<Float64Array | Matrix> {
@@ -136,7 +147,7 @@ class Session implements Disposable {
   }
 }
 
-function toOperand(A: MatrixLike): StoredMatrix | LinearOperator {
+function toOperand(A: MatrixLike): Operand {
   if (A instanceof Matrix || A instanceof SparseMatrix || A instanceof LinearOperator) return A;
   const kinds = "be a Matrix, a SparseMatrix, a LinearOperator or an array of rows";
   check(Array.isArray(A), "A", kinds, A);

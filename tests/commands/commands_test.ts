@@ -1,4 +1,5 @@
 import { readMatrix } from "../../mod.ts";
+import { Lab } from "../../scripts/experiments/lab.ts";
 import { assertEquals, assertMatch, assertStringIncludes } from "../support/assert.ts";
 import { ROOT, run, scratch } from "../support/files.ts";
 
@@ -73,4 +74,43 @@ Deno.test("the commands have help, and doctor reports the set-up", async () => {
     stdout,
     /OpenBLAS +0\.\d[^]*BLAS kernel[^]*threads[^]*CHOLMOD +\d[^]*UMFPACK[^]*compiler/,
   );
+});
+
+Deno.test("solve passes a method, a precision and a preconditioner on", async () => {
+  using place = workplace();
+  assertMatch(
+    (await place.task("solve", "my matrix.mtx", "--precision", "bf16")).stdout,
+    /converged[^]*bf16 Cholesky/,
+  );
+  assertMatch(
+    (await place.task("solve", "my matrix.mtx", "--preconditioner", "jacobi")).stdout,
+    /method +cg[^]*residual/,
+  );
+});
+
+Deno.test("experiment lists its names, and runs one into CSV and a self-contained page", async () => {
+  using place = workplace();
+  assertStringIncludes((await place.task("experiment")).stdout, "cancellation-bits");
+  assertEquals((await place.task("experiment", "nothing")).code, 2);
+  const { code, stdout, stderr } = await place.task("experiment", "cancellation-bits");
+  assertEquals([code, stderr], [0, ""]);
+  assertMatch(stdout, /paper: +5\n +ours: +\d\n +verdict: matches/);
+  const read = (ending) =>
+    Deno.readTextFileSync(`${place.path}/results/cancellation-bits.${ending}`);
+  assertMatch(read("csv"), /^step,bits\n1,\d+\n/);
+  assertEquals([read("html").includes("<svg"), /<script|<link|src=/.test(read("html"))], [
+    true,
+    false,
+  ]);
+});
+
+Deno.test("a missed tolerance fails an experiment, and an observation never does", () => {
+  const lab = new Lab(false, 0, () => {}), comparison = { claim: "", paper: "", ours: "" };
+  lab.require(comparison, true);
+  lab.require(comparison, false, "same trend");
+  lab.observe(comparison, "differs");
+  assertEquals(lab.findings.map(({ verdict, failed }) => [verdict, failed]), [["matches", false], [
+    "differs",
+    true,
+  ], ["differs", false]]);
 });

@@ -127,7 +127,8 @@ Deno.test("when fp32 does not contract, the default goes on to fp64 and says so"
   assertEquals([result.factorization, result.cost.fp32.factorizations], ["fp64 LU", 1]);
   assertStringIncludes(result.message, "the fp32 LU factor");
   const pinned = solve(A, b, { precision: "fp32" });
-  assertEquals([pinned.status, pinned.cost.fp64.factorizations], ["precision-limit", 0]);
+  assertKeepsPromise(pinned, x);
+  assertEquals([pinned.method, pinned.cost.fp64.factorizations], ["gmres-ir", 0]);
 });
 
 Deno.test("pivot growth of 2²⁹⁹ is met with QR", () => {

@@ -1,4 +1,4 @@
-/** The most entries that a file's own claim may reserve, before the file has shown them. */
+/** The most room that a mere expectation, such as a file's own claim, may reserve. */
 const MOST_ON_TRUST = 1 << 24;
 
 /** A typed array that grows as values arrive. */

@@ -1,0 +1,18 @@
+import type { Experiment } from "./lab.ts";
+import { experiment as cancellationBits } from "./refinement/cancellation_bits.ts";
+import { experiment as refinementCounts } from "./refinement/counts.ts";
+import { experiment as factorPrecision } from "./refinement/factor_precision.ts";
+import { experiment as refinementHistory } from "./refinement/history.ts";
+import { experiment as variableCgHistory } from "./variable_cg/history.ts";
+import { experiment as variableCgMatrices } from "./variable_cg/matrices.ts";
+import { experiment as variableCgSynthetic } from "./variable_cg/synthetic.ts";
+
+export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
+  ["refinement-counts", refinementCounts],
+  ["refinement-history", refinementHistory],
+  ["cancellation-bits", cancellationBits],
+  ["factor-precision", factorPrecision],
+  ["variable-cg-synthetic", variableCgSynthetic],
+  ["variable-cg-matrices", variableCgMatrices],
+  ["variable-cg-history", variableCgHistory],
+]);

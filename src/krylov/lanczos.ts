@@ -1,0 +1,124 @@
+/**
+ * The Lanczos process, with full reorthogonalization.
+ * Lanczos, "An iteration method for the solution of the eigenvalue problem of linear differential
+ * and integral operators", 1950.
+ */
+
+import { syevd } from "../../native/lapack_orthogonal.ts";
+import {
+  check,
+  checkInteger,
+  checkOptions,
+  toFiniteVector,
+  type VectorLike,
+} from "../core/checks.ts";
+import { InputError } from "../core/errors.ts";
+import { Random } from "../core/random.ts";
+import { columnView, Matrix } from "../linalg/matrix.ts";
+import { type Operator, shapeOf } from "../linalg/operator.ts";
+import { FP64_SPACE } from "../linalg/space.ts";
+import { norm2 } from "../linalg/vector.ts";
+import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
+import { Basis } from "./basis.ts";
+
+/** Builds an orthonormal Q and a tridiagonal T = QᵀAQ, one step at a time. */
+export class LanczosProcess {
+  readonly basis: Basis;
+  /** T's diagonal. */
+  readonly alpha: number[] = [];
+  /** `beta[k]` joins vectors k and k + 1, so the last one lies just outside T. */
+  readonly beta: number[] = [];
+  readonly #w: Float64Array;
+  readonly #projections: Float64Array;
+  #scale = 0;
+
+  /** `start` must not be zero. */
+  constructor(private readonly A: Operator, start: Float64Array) {
+    this.basis = new Basis(FP64_SPACE, start.length);
+    this.basis.append(start, norm2(start));
+    this.#w = new Float64Array(start.length);
+    this.#projections = new Float64Array(start.length);
+  }
+
+  /** Adds a row and a column to T. Returns false if the subspace is now invariant, or A gave NaN. */
+  step(): boolean {
+    const { basis } = this, k = this.alpha.length, w = this.#w;
+    this.A.multiply(basis.at(k), w);
+    this.#scale = Math.max(this.#scale, norm2(w));
+    basis.orthogonalize(w, "cgs2", this.#projections.fill(0, 0, k + 1));
+    this.alpha.push(this.#projections[k]);
+    const length = norm2(w);
+    this.beta.push(length);
+    if (!(length > 16 * UNIT_ROUNDOFF * this.#scale) || k + 1 === w.length) return false;
+    basis.append(w, length);
+    return true;
+  }
+}
+
+/** Options for {@linkcode lanczos}. */
+export interface LanczosOptions {
+  /** The most steps. Each keeps one more vector. @default {50} */
+  steps?: number;
+  /** The first vector. @default {a random one} */
+  start?: VectorLike;
+  /** Seeds the random start. @default {0} */
+  seed?: number;
+}
+
+/** What {@linkcode lanczos} returns. */
+export interface LanczosResult {
+  /** Q: an orthonormal column for each step. */
+  basis: Matrix;
+  /** The diagonal of T = QᵀAQ. */
+  diagonal: Float64Array;
+  /** The entries beside T's diagonal. */
+  offDiagonal: Float64Array;
+  /** T's eigenvalues, smallest first. The outer ones approach A's extreme eigenvalues from within. */
+  ritzValues: Float64Array;
+  /** A has an eigenvalue within this distance of each Ritz value, apart from rounding. */
+  ritzErrors: Float64Array;
+}
+
+/**
+ * Reduces a symmetric matrix or operator to a small tridiagonal one. It stops early if it finds an
+ * invariant subspace. A product that is not finite makes the Ritz values NaN.
+ *
+ * @example Usage
+ * ```ts
+ * import { lanczos, Matrix } from "@mantissa/mantissa";
+ *
+ * lanczos(Matrix.from([[2, 1], [1, 2]])).ritzValues; // [1, 3], to rounding
+ * ```
+ */
+export function lanczos(A: Operator, options: LanczosOptions = {}): LanczosResult {
+  checkOptions("lanczos", options, ["steps", "start", "seed"]);
+  check(typeof A?.multiply === "function", "A", "be a matrix or a LinearOperator", A);
+  if (A.rows !== A.cols || A.rows === 0) {
+    throw new InputError(`A must be square and not empty, but is ${shapeOf(A)}`);
+  }
+  const {
+    steps = 50,
+    seed = 0,
+    start = new Random(seed).fill(new Float64Array(A.rows), "normal"),
+  } = options;
+  checkInteger("steps", steps, 1);
+  const first = toFiniteVector("start", start, A.rows);
+  check(norm2(first) > 0, "The norm of start", "be positive", 0);
+
+  const process = new LanczosProcess(A, first), { alpha, beta } = process;
+  while (process.step() && alpha.length < steps);
+  const k = alpha.length;
+
+  const basis = new Matrix(A.rows, k), T = Matrix.diagonal(alpha);
+  for (let j = 0; j < k; j++) columnView(basis, j).set(process.basis.at(j));
+  for (let j = 1; j < k; j++) T.set(j, j - 1, beta[j - 1]);
+  const ritzValues = Number.isFinite(beta[k - 1]) && syevd("vectors", T) ||
+    new Float64Array(k).fill(NaN);
+  return {
+    basis,
+    diagonal: Float64Array.from(alpha),
+    offDiagonal: Float64Array.from(beta.slice(0, -1)),
+    ritzValues,
+    ritzErrors: T.row(k - 1).map((last) => Math.abs(last * beta[k - 1])),
+  };
+}
