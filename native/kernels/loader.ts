@@ -5,14 +5,17 @@ import { lazy } from "../../src/core/lazy.ts";
 import { openBlasInfo, openBlasPool } from "../openblas.ts";
 import { compile } from "./compiler.ts";
 import * as denseTwins from "./dense_twin.ts";
+import * as mixedTwins from "./mixed_twin.ts";
 import * as sparseTwins from "./sparse_twin.ts";
 import common from "./common.c" with { type: "text" };
 import dense from "./dense.c" with { type: "text" };
+import mixed from "./mixed.c" with { type: "text" };
 import sparse from "./sparse.c" with { type: "text" };
 
 /** The kernels in TypeScript. They take the arguments of the C functions, and check none of them. */
 export const twins = {
   ...denseTwins,
+  ...mixedTwins,
   ...sparseTwins,
   adviseHugePages(_: Uint8Array, _bytes: bigint) {},
 };
@@ -28,6 +31,7 @@ export type Compilation =
 const WORTH_COMPILING = 4096;
 
 const B = "buffer", DENSE = ["i32", "i32", B, B, B] as const;
+const TRIANGLE = ["i32", B, "i32", "i32", B] as const;
 const SYMBOLS = {
   useThreads: procedure("use_threads", ["pointer", "i32"]),
   adviseHugePages: procedure("advise_huge_pages", [B, "usize"]),
@@ -43,6 +47,8 @@ const SYMBOLS = {
   denseCopyToFloat: procedure("dense_copy_to_float", [...DENSE, B]),
   denseCopyToDouble: procedure("dense_copy_to_double", [...DENSE, B]),
   denseRaiseToMaxima: procedure("dense_raise_to_maxima", [...DENSE, B, B]),
+  mixedSubstitute: procedure("mixed_substitute", TRIANGLE),
+  mixedSubstituteTransposed: procedure("mixed_substitute_transposed", TRIANGLE),
   sparseSubtractProductExtended: procedure("sparse_subtract_product_extended", [
     "i32",
     B,
@@ -58,7 +64,7 @@ const SYMBOLS = {
 /** Compiles and loads the C kernels, once. */
 export const compilation: () => Compilation = lazy(() => {
   try {
-    const source = [common, dense, sparse].join("\n");
+    const source = [common, dense, mixed, sparse].join("\n");
     const built = compile(source, "reuse");
     try {
       return { ...built, kernels: load(built.file) };

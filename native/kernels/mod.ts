@@ -1,7 +1,15 @@
 /** The memory-bound loops that BLAS lacks, behind checks of their arguments. */
 
 import type { ExtendedVector } from "../../src/core/error_free.ts";
-import { checkBuffer, checkDense, type Dense, type Real, realType } from "../buffers.ts";
+import type { Transpose, Triangle } from "../blas.ts";
+import {
+  checkBuffer,
+  checkDense,
+  checkSquare,
+  type Dense,
+  type Real,
+  realType,
+} from "../buffers.ts";
 import type { CheckedRows } from "../compressed.ts";
 import type { DenseArguments } from "./dense_twin.ts";
 import { type Kernels, kernelsFor } from "./loader.ts";
@@ -72,6 +80,26 @@ export function subtractSparseProductExtended(
   checkOperands(a, x.lo, r.lo);
   kernels
     .sparseSubtractProductExtended(a.rows, a.rowStart, a.columns, a.values, x.hi, x.lo, r.hi, r.lo);
+}
+
+/** x ← op(T)⁻¹x in fp64, for a triangle that is stored in fp32. */
+export function substituteMixed(
+  triangle: Triangle,
+  op: Transpose,
+  a: Dense,
+  x: Real,
+  kernels: Kernels = kernelsFor(a.data.length),
+): void {
+  const n = checkSquare("A", a, Float32Array);
+  checkBuffer("x", x, Float64Array, n);
+  const substitute = op === "N" ? kernels.mixedSubstitute : kernels.mixedSubstituteTransposed;
+  substitute(
+    n,
+    a.data as Float32Array,
+    Number(triangle === "upper"),
+    Number(triangle === "unit lower"),
+    x as Float64Array,
+  );
 }
 
 /** Asks the system to back a large, untouched buffer with huge pages. */

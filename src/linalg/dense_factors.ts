@@ -8,12 +8,13 @@
 
 import type { Transpose } from "../../native/blas.ts";
 import type { Dense, Real } from "../../native/buffers.ts";
+import { substituteMixed } from "../../native/kernels/mod.ts";
 import { swapRows } from "../../native/lapack_triangular.ts";
 import { checkInteger } from "../core/checks.ts";
 import type { Format } from "../precision/formats.ts";
 import { exponentOf, normalizer, powerOfTwo } from "../precision/power_of_two.ts";
 import type { CostedSolver, Factor } from "./factor.ts";
-import { FP64, type Routines } from "./routines.ts";
+import { FP32, FP64, type Routines } from "./routines.ts";
 import type { ScaledMatrix } from "./scaled_matrix.ts";
 import { copyScaled } from "./space.ts";
 import { normInf, scale } from "./vector.ts";
@@ -21,6 +22,8 @@ import { borrow } from "./workspace.ts";
 
 /** The growth of entries that scaling leaves room for, and the step by which it backs off. */
 const HEADROOM = 16;
+
+const FP64_ON_FP32: Routines = { ...FP64, trsv: substituteMixed };
 
 /** LU with partial pivoting. In fp64 it breaks down at a pivot that is exactly zero. */
 export function denseLu(
@@ -113,7 +116,7 @@ function asFactor(
   return {
     ...solverIn(routines, storage.rows, mu, substitute),
     flops,
-    unrounded: routines.isNative ? undefined : solverIn(FP64, storage.rows, mu, substitute),
+    unrounded: solverIn(routines === FP32 ? FP64_ON_FP32 : FP64, storage.rows, mu, substitute),
     [Symbol.dispose]: () => storage[Symbol.dispose](),
   };
 }

@@ -22,6 +22,6 @@ export interface CostedSolver extends TransposableSolver {
 export interface Factor extends CostedSolver, Disposable {
   /** The floating-point operations that it took. */
   readonly flops: number;
-  /** For an emulated factor: solves that treat it as a fixed matrix in fp64, as suits a preconditioner. */
+  /** Solves in fp64, however coarse the factor is. Rounded ones would slow GMRES to a crawl. */
   readonly unrounded?: CostedSolver;
 }

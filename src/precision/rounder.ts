@@ -20,10 +20,23 @@ export type RoundingMode =
   | "stochastic"
   | "stochastic-equal";
 
-// deno-fmt-ignore
-export const ROUNDING_MODES: readonly RoundingMode[] = [
-  "nearest", "nearest-away", "toward-zero", "up", "down", "odd", "stochastic", "stochastic-equal",
-];
+/**
+ * A magnitude goes to its larger neighbour when it has passed more than this share of the gap. The
+ * four are for a positive value whose smaller neighbour is even, then odd, and the same if negative.
+ * A stochastic mode draws its threshold instead.
+ */
+const THRESHOLDS: Record<RoundingMode, readonly number[] | undefined> = {
+  "nearest": [0.5, 0.5 - 2 ** -54, 0.5, 0.5 - 2 ** -54],
+  "nearest-away": Array(4).fill(0.5 - 2 ** -54),
+  "toward-zero": [1, 1, 1, 1],
+  "up": [0, 0, 1, 1],
+  "down": [1, 1, 0, 0],
+  "odd": [0, 1, 0, 1],
+  "stochastic": undefined,
+  "stochastic-equal": undefined,
+};
+
+export const ROUNDING_MODES = Object.keys(THRESHOLDS) as readonly RoundingMode[];
 
 /** The smallest change that a fraction below 1 is sure to register. */
 const NUDGE = 2 ** -53;
@@ -43,6 +56,7 @@ export class Rounder {
   /** The magnitudes that the split serves. Without a split, the range is empty. */
   readonly splitsFrom: number;
   readonly splitsTo: number;
+  readonly #thresholds: Float64Array | undefined;
   readonly #minExponent: number;
   /** Adding and subtracting this rounds to a multiple of the smallest positive number. */
   readonly #subnormalShifter: number;
@@ -59,6 +73,8 @@ export class Rounder {
     this.splitter = powerOfTwo(53 - significandBits) + 1;
     this.splitsFrom = splits ? Math.max(minNormal, 2 ** -960) : Infinity;
     this.splitsTo = Math.min(max, 2 ** 960);
+    const thresholds = THRESHOLDS[mode];
+    this.#thresholds = thresholds && Float64Array.from(thresholds);
     this.#minExponent = exponentOf(minNormal);
     this.#subnormalShifter = 2 ** 52 * minPositive;
   }
@@ -72,12 +88,13 @@ export class Rounder {
     if (this.mayRoundTwice && size < this.splitsFrom) {
       return Math.sign(x) * ((size + this.#subnormalShifter) - this.#subnormalShifter);
     }
-    return this.#roundExact(x, 0, 0);
+    return this.#isNormal(size) ? this.#roundNormal(x, size) : this.#roundExact(x, 0, 0);
   }
 
   /** Rounds each of `values` into `out`, which may be the same array. */
   roundAll(values: Float64Array, out: Float64Array): void {
     const { splitter, splitsFrom, splitsTo } = this;
+    if (splitsFrom === Infinity) return this.#roundAllWithoutSplit(values, out);
     for (let i = 0; i < values.length; i++) {
       const x = values[i], size = Math.abs(x), spread = x * splitter;
       if (size >= splitsFrom && size <= splitsTo) out[i] = spread - (spread - x);
@@ -92,6 +109,9 @@ export class Rounder {
 
   multiply(a: number, b: number): number {
     if (this.mayRoundTwice || !areOrdinary(a, b)) return this.round(a * b);
+    if (this.#isNormal(Math.abs(a * b)) && productError(a, b, a * b) === 0) {
+      return this.round(a * b);
+    }
     // Significands are multiplied, so that neither the product nor its error leaves fp64's range.
     const m = exponentOf(a),
       n = exponentOf(b),
@@ -116,11 +136,33 @@ export class Rounder {
     return this.#roundExact(root, remainder(x, root, root) / (2 * root) * SHORT_OF_TIE, half);
   }
 
+  /** A loop of its own, so that the compiler's view of the other one stays simple. */
+  #roundAllWithoutSplit(values: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < values.length; i++) {
+      const x = values[i], size = Math.abs(x);
+      if (this.#isNormal(size)) out[i] = this.#roundNormal(x, size);
+      else out[i] = this.round(x);
+    }
+  }
+
+  #isNormal(size: number): boolean {
+    return size >= this.format.minNormal && size >= 2 ** -960 && size <= this.splitsTo;
+  }
+
+  /** The usual case of {@linkcode #roundExact}: nothing was lost before, and no limit is near. */
+  #roundNormal(x: number, size: number): number {
+    const quantum = leadingBit(size) * this.format.epsilon,
+      units = size / quantum,
+      whole = Math.floor(units);
+    return this.#roundQuanta(whole, units - whole, x < 0) * (x / size * quantum);
+  }
+
   #exactSum(a: number, b: number): number {
     const sum = a + b;
     // IEEE 754 gives an exact cancellation the sign of the direction of rounding.
     if (sum === 0) return this.mode === "down" ? -(-a - b) : sum;
     const error = sumError(a, b, sum);
+    if (error === 0) return this.round(sum);
     if (Number.isFinite(error)) return this.#roundExact(sum, error, 0);
     if (!areOrdinary(a, b)) return this.round(sum);
     return this.#roundExact(a / 2 + b / 2, sumError(a / 2, b / 2, a / 2 + b / 2), 1);
@@ -151,32 +193,23 @@ export class Rounder {
       fraction = moved % 0.5 === 0 ? moved + Math.sign(lost) * NUDGE : moved;
     }
 
-    const isAway = fraction > 0 && this.#roundsAway(whole, fraction, sign);
-    const rounded = timesPowerOfTwo(isAway ? whole + 1 : whole, quantum);
+    const rounded = timesPowerOfTwo(this.#roundQuanta(whole, fraction, sign < 0), quantum);
     if (rounded <= max) return sign * rounded;
     return sign * (this.#stopsAtMax(sign) ? max : this.#infinity());
   }
 
-  /** Whether a magnitude of `whole + fraction` quanta goes to the larger of its neighbours. */
-  #roundsAway(whole: number, fraction: number, sign: number): boolean {
-    switch (this.mode) {
-      case "nearest":
-        return fraction > 0.5 || (fraction === 0.5 && isOdd(whole));
-      case "nearest-away":
-        return fraction >= 0.5;
-      case "toward-zero":
-        return false;
-      case "up":
-        return sign > 0;
-      case "down":
-        return sign < 0;
-      case "odd":
-        return !isOdd(whole);
-      case "stochastic":
-        return this.random.uniform() < fraction;
-      case "stochastic-equal":
-        return this.random.uniform() < 0.5;
+  /** The quanta that a magnitude of `whole + fraction` rounds to. */
+  #roundQuanta(whole: number, fraction: number, isNegative: boolean): number {
+    const thresholds = this.#thresholds;
+    // Arithmetic in place of branches, which the processor could only guess at.
+    if (thresholds) {
+      return whole + Number(fraction > thresholds[2 * Number(isNegative) + (whole & 1)]);
     }
+    if (fraction === 0) return whole;
+    return whole +
+      (this.mode === "stochastic"
+        ? Number(this.random.uniform() < fraction)
+        : this.random.bits() & 1);
   }
 
   #stopsAtMax(sign: number): boolean {
@@ -190,8 +223,13 @@ export class Rounder {
   }
 }
 
-function isOdd(whole: number): boolean {
-  return (whole & 1) === 1;
+/**
+ * The largest power of two up to a positive `size`, which must be far from the ends of fp64's range.
+ * Rump, "Ultimately fast accurate summation", 2009.
+ */
+function leadingBit(size: number): number {
+  const spread = size * (2 ** 52 + 1);
+  return spread - spread * (1 - 2 ** -53);
 }
 
 /** Whether both numbers are finite and not zero. Otherwise fp64's own result is exact. */

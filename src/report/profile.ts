@@ -1,4 +1,5 @@
 import { check, checkOptions, toVector, type VectorLike } from "../core/checks.ts";
+import { normalizer } from "../precision/power_of_two.ts";
 import { plot, type PlotOptions, type Points } from "./plot.ts";
 
 /**
@@ -26,7 +27,7 @@ export function performanceProfile(
   });
 }
 
-/** The corners of each method's profile, from a ratio of 1 to beyond the largest finite one. */
+/** The corners of each method's profile, from a ratio of 1 to the power of two above the largest. */
 export function profileCurves(costs: Readonly<Record<string, VectorLike>>): Record<string, Points> {
   const names = Object.keys(costs ?? {}), count = costs?.[names[0]]?.length;
   check(count > 0, "The number of problems", "be at least 1", count);
@@ -43,7 +44,7 @@ export function profileCurves(costs: Readonly<Record<string, VectorLike>>): Reco
       return cost === 0 ? 1 : cost / best;
     }).filter(Number.isFinite).sort((a, b) => a - b)
   );
-  const end = 1.1 * Math.max(1, ...ratios.map((row) => row.at(-1) ?? 1));
+  const end = 2 / normalizer(Math.max(1, ...ratios.map((row) => row.at(-1) ?? 1)));
   return Object.fromEntries(names.map((name, m) => {
     const x = [...new Set([1, ...ratios[m], end])];
     return [name, {

@@ -32,7 +32,7 @@ export function gmresSolver(
     n,
     restart: maxSteps,
     orthogonalization: "cgs2",
-    // The rounding errors of a solve in fp32 make the preconditioner differ from step to step.
+    // Applying an ill-conditioned preconditioner to the final combination would lose accuracy.
     isFlexible: true,
     multiply: (x, out) =>
       system.multiply(isTransposed ? "T" : "N", x as Float64Array, out as Float64Array),

@@ -83,8 +83,8 @@ export function solve(
   const matrix = toOperand(A), rightHandSide = toRightHandSide(b, matrix.rows);
   const x0 = options.x0 === undefined ? undefined : toFiniteVector("x0", options.x0, matrix.cols);
   if (x0 && b instanceof Matrix) throw new InputError("x0 needs b to be a vector, not a Matrix");
-  using session = new Session(matrix, options);
-  return session.solve(rightHandSide, x0);
+  using system = new PreparedSystem(matrix, options);
+  return system.solve(rightHandSide, x0);
 }
 
 /** A factored matrix. Declare it with `using`, which frees its memory at the end of the block. */
@@ -111,15 +111,15 @@ export interface Factorization extends Disposable {
 export function factorize(A: MatrixLike, options: FactorizeOptions = {}): Factorization {
   checkOptions("factorize", options, SHARED_OPTIONS);
   const matrix = A instanceof Matrix || A instanceof SparseMatrix ? A.clone() : toOperand(A);
-  const session = new Session(matrix, options), { rows } = matrix;
+  const system = new PreparedSystem(matrix, options), { rows } = matrix;
   return {
-    solve: (b: VectorLike | Matrix) => session.solve(toRightHandSide(b, rows)),
-    [Symbol.dispose]: () => session[Symbol.dispose](),
+    solve: (b: VectorLike | Matrix) => system.solve(toRightHandSide(b, rows)),
+    [Symbol.dispose]: () => system[Symbol.dispose](),
   } as Factorization;
 }
 
 /** A method prepared for one matrix, with the ledger of its work. */
-class Session implements Disposable {
+class PreparedSystem implements Disposable {
   readonly #ledger = linearLedger();
   readonly #unknowns: number;
   #solver: PreparedSolver | undefined;

@@ -1,11 +1,17 @@
 import { Matrix, SparseMatrix } from "../../mod.ts";
+import { trsv } from "../../native/blas.ts";
 import { checkRows } from "../../native/compressed.ts";
 import { compilation, twins } from "../../native/kernels/loader.ts";
-import { DensePasses, subtractSparseProductExtended } from "../../native/kernels/mod.ts";
+import {
+  DensePasses,
+  substituteMixed,
+  subtractSparseProductExtended,
+} from "../../native/kernels/mod.ts";
 import { Random } from "../../src/core/random.ts";
 import { assert, assertEquals, assertLessOrEqual, assertMatch } from "../support/assert.ts";
 import { abs, quotient, toIntegers } from "../support/exact.ts";
 import { runScript, scratch } from "../support/files.ts";
+import { relativeError } from "../support/systems.ts";
 
 const { kernels, reason } = compilation();
 const hasNoCompiler = !kernels && !reason.includes(" failed: ");
@@ -43,6 +49,26 @@ Deno.test("the C kernels and their twins get the same bits", { ignore: hasNoComp
   // The last two are large enough for threads.
   for (const [rows, cols] of [[0, 0], [1, 1], [7, 9], [33, 16], [531, 517], [5, 60_001]]) {
     assertEquals(everyPass(rows, cols, kernels), everyPass(rows, cols, twins));
+  }
+});
+
+Deno.test("substitution with an fp32 triangle has fp64's accuracy, and the twins' bits", () => {
+  for (const n of [1, 37, 256, 811]) {
+    const single = {
+      rows: n,
+      cols: n,
+      data: Float32Array.from(Matrix.random(n, n).scale(1 / n).add(Matrix.identity(n)).data),
+    };
+    for (const triangle of ["upper", "lower", "unit lower"]) {
+      for (const op of ["N", "T"]) {
+        const [fast, twin, reference] = [0, 1, 2].map(() => Matrix.random(n, 1).data);
+        substituteMixed(triangle, op, single, fast, kernels);
+        substituteMixed(triangle, op, single, twin, twins);
+        trsv(triangle, op, new Matrix(n, n, single.data), reference);
+        assertEquals(fast, twin);
+        assertLessOrEqual(relativeError(fast, reference), 1e-14);
+      }
+    }
   }
 });
 
