@@ -9,9 +9,9 @@ export function lapackDrivers(
   b: Float64Array,
 ): Record<"dgesv" | "dsgesv", () => Float64Array> {
   const n = A.rows, copy = new Float64Array(n * n), pivots = new Int32Array(n);
-  const single = new Float32Array(n * (n + 1)),
-    work = new Float64Array(n),
-    steps = new Int32Array(1);
+  const single = new Float32Array(n * (n + 1));
+  const work = new Float64Array(n);
+  const steps = new Int32Array(1);
   function call(name: string, ...rest: Parameters<typeof callFortran>[1][]): void {
     copy.set(A.data);
     if (callFortran(name, n, 1, copy, n, pivots, ...rest) !== 0) throw new Error(`${name} failed`);

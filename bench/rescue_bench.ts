@@ -5,7 +5,9 @@ import { columnView } from "../src/linalg/matrix.ts";
 import { axpy, scale } from "../src/linalg/vector.ts";
 import { sideBySide } from "./side_by_side.ts";
 
-/** A random matrix in which `count` columns nearly repeat others, for a condition number near 1e11. */
+/**
+ * A random matrix in which `count` columns nearly repeat others, for a condition number near 1e11.
+ */
 function nearlySingular(n: number, count: number): Matrix {
   const A = Matrix.random(n, n, { distribution: "normal" });
   for (let j = 0; j < count; j++) {

@@ -152,9 +152,9 @@ export type Triangle = "upper" | "lower" | "unit lower";
  */
 export function trsv<T extends Real>(triangle: Triangle, op: Transpose, a: Dense<T>, x: T): void {
   const UPPER = 121, LOWER = 122, NON_UNIT = 131, UNIT = 132, BLOCK = 256;
-  const { prefix, type } = realType(a.data),
-    n = checkSquare("A", a, type),
-    blas = routines[prefix]();
+  const { prefix, type } = realType(a.data);
+  const n = checkSquare("A", a, type);
+  const blas = routines[prefix]();
   checkBuffer("x", x, type, n);
   checkApart(x, a.data, a.data);
   const isUpper = triangle === "upper", isForward = isUpper === (op === "T");
@@ -168,9 +168,9 @@ export function trsv<T extends Real>(triangle: Triangle, op: Transpose, a: Dense
     const width = Math.min(BLOCK, n - done), first = isForward ? done : n - done - width;
     // The panel is the rest of the triangle in the block's columns.
     const top = isUpper ? 0 : first + width, height = isUpper ? first : n - top;
-    const block = x.subarray(first),
-      rest = x.subarray(top),
-      panel = a.data.subarray(top + first * n);
+    const block = x.subarray(first);
+    const rest = x.subarray(top);
+    const panel = a.data.subarray(top + first * n);
     const subtractPanel = (from: Real, to: Real): void =>
       blas.gemv(COLUMN_MAJOR, TRANSPOSE[op], height, width, -1, panel, n, from, 1, 1, to, 1);
 

@@ -28,7 +28,8 @@ const COMMON = { bytes: 4096, finalLL: 60, quickReturn: 136, print: 144, status:
 const ANALYSIS = { flops: 1976, entries: 1984 };
 // deno-fmt-ignore
 const SPARSE = {
-  bytes: 88, nrow: 0, ncol: 8, nzmax: 16, p: 24, i: 32, x: 48, stype: 64, xtype: 72, sorted: 80, packed: 84,
+  bytes: 88, nrow: 0, ncol: 8, nzmax: 16, p: 24, i: 32, x: 48,
+  stype: 64, xtype: 72, sorted: 80, packed: 84,
 };
 const DENSE = { bytes: 56, nrow: 0, ncol: 8, nzmax: 16, d: 24, x: 32, xtype: 48 };
 
@@ -79,7 +80,8 @@ export class CholmodFactor implements Disposable {
     const { symbols } = library(), common = this.#common, matrix = describeSymmetric(a);
     this.order = a.rows;
     symbols.cholmod_start(common.bytes);
-    // Left to itself, CHOLMOD prints, and accepts a small indefinite matrix as LDLᵀ without pivoting.
+    // Left to itself, CHOLMOD prints, and accepts a small indefinite matrix as LDLᵀ without
+    // pivoting.
     common.setInt(COMMON.print, 0).setInt(COMMON.finalLL, 1).setInt(COMMON.quickReturn, 1);
 
     const factor = this.#factor = symbols.cholmod_analyze(matrix.bytes, common.bytes);

@@ -1,7 +1,9 @@
 import { check, checkInteger } from "../src/core/checks.ts";
 import { checkBuffer } from "./buffers.ts";
 
-/** A matrix in compressed sparse rows: row `i` has the entries `rowStart[i]` to `rowStart[i+1]-1`. */
+/**
+ * A matrix in compressed sparse rows: row `i` has the entries `rowStart[i]` to `rowStart[i+1]-1`.
+ */
 export interface CompressedRows {
   readonly rows: number;
   readonly cols: number;

@@ -60,7 +60,8 @@ function bind(name: string, addresses: number, strings: number): Routine {
     const { address } = bindOpenBlas({ address: { name: `${name}_`, type: "pointer" } })();
     return onLargeStack(address, addresses) as Routine;
   }
-  // The recursive LU of the reference LAPACK has small frames, and is slower only on small matrices.
+  // The recursive LU of the reference LAPACK has small frames, and is slower only on small
+  // matrices.
   const symbol = hasHugeFrames ? name.replace("getrf", "getrf2") : name;
   const parameters = [...Array(addresses).fill("buffer"), ...Array(strings).fill("usize")];
   return bindOpenBlas({ call: { name: `${symbol}_`, parameters, result: "void" } })()

@@ -2,7 +2,9 @@ import { InputError } from "../src/core/errors.ts";
 
 const forgotten = new FinalizationRegistry<() => void>((release) => release());
 
-/** Owns native memory: frees it once, on disposal, or after garbage collection if that is forgotten. */
+/**
+ * Owns native memory: frees it once, on disposal, or after garbage collection if that is forgotten.
+ */
 export class Owner implements Disposable {
   #release: (() => void) | undefined;
 

@@ -12,7 +12,9 @@ import dense from "./dense.c" with { type: "text" };
 import mixed from "./mixed.c" with { type: "text" };
 import sparse from "./sparse.c" with { type: "text" };
 
-/** The kernels in TypeScript. They take the arguments of the C functions, and check none of them. */
+/**
+ * The kernels in TypeScript. They take the arguments of the C functions, and check none of them.
+ */
 export const twins = {
   ...denseTwins,
   ...mixedTwins,
@@ -27,7 +29,9 @@ export type Compilation =
   | { kernels: Kernels; file: string; compiler: string }
   | { kernels?: undefined; reason: string };
 
-/** Below this many entries the twins are fast enough, and small scripts never wait for a compiler. */
+/**
+ * Below this many entries the twins are fast enough, and small scripts never wait for a compiler.
+ */
 const WORTH_COMPILING = 4096;
 
 const B = "buffer", DENSE = ["i32", "i32", B, B, B] as const;

@@ -2,7 +2,8 @@
 
 enum { SUBSTITUTION_BLOCK = 256, PARTIAL_SUMS = 16 };
 
-// Columns j, j + step, … of the triangle, and the rows from `top` on that they still have to update.
+// Columns j, j + step, … of the triangle, and the rows from `top` on that they still have to
+// update.
 typedef struct {
   const float *a;
   double *x;

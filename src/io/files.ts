@@ -26,7 +26,9 @@ export async function* readBytes(path: string): AsyncGenerator<Bytes> {
   }
 }
 
-/** Returns at least `count` bytes from the start of a stream, if it has them, and the whole stream. */
+/**
+ * Returns at least `count` bytes from the start of a stream, if it has them, and the whole stream.
+ */
 export async function peek(
   chunks: AsyncGenerator<Bytes>,
   count: number,

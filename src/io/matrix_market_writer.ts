@@ -15,7 +15,10 @@ import { toPath, writeText } from "./files.ts";
 
 /** Options for {@linkcode writeMatrix}. */
 export interface WriteMatrixOptions {
-  /** `"integer"` refuses fractions. `"pattern"` drops the values of a sparse matrix. @default {"real"} */
+  /**
+   * `"integer"` refuses fractions. `"pattern"` drops the values of a sparse matrix.
+   * @default {"real"}
+   */
   field?: "real" | "integer" | "pattern";
   /** With a symmetry, only the lower triangle is written. @default {whichever A has exactly} */
   symmetry?: "general" | "symmetric" | "skew-symmetric";

@@ -84,8 +84,8 @@ export class Scanner {
       else if (code === POINT && point < 0) point = at;
       else break;
     }
-    const decimals = point < 0 ? 0 : at - point - 1,
-      hasDigits = at - firstDigit > (point < 0 ? 0 : 1);
+    const decimals = point < 0 ? 0 : at - point - 1;
+    const hasDigits = at - firstDigit > (point < 0 ? 0 : 1);
     const digitsEnd = at;
     while (code !== NEWLINE && !isBlank(code)) code = text.charCodeAt(++at);
     this.#at = at;

@@ -31,7 +31,9 @@ export class Basis {
     this.space.scale(1 / norm, unit);
   }
 
-  /** Removes from w its parts along the vectors, which must be orthonormal, and adds them to `h`. */
+  /**
+   * Removes from w its parts along the vectors, which must be orthonormal, and adds them to `h`.
+   */
   orthogonalize(w: Real, method: Orthogonalization, h?: Float64Array): void {
     const { space, size } = this, vectors = this.#vectors, projections = this.#projections;
     for (let pass = 0; pass < (method === "cgs2" ? 2 : 1); pass++) {

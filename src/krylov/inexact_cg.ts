@@ -51,7 +51,9 @@ export interface InexactCgRun {
   reorthogonalize: boolean;
   /** Replaces the test on q by this reduction of the residual. */
   reduction?: number;
-  /** Called after each step with the relative residual, ω, and the share of the budget spent so far. */
+  /**
+   * Called after each step with the relative residual, ω, and the share of the budget spent so far.
+   */
   onStep(residual: number, omega: number, spent: number): void;
 }
 
@@ -66,8 +68,8 @@ export function inexactCg(b: Float64Array, x: Float64Array, run: InexactCgRun): 
   for (let k = 0; k < maxSteps && !end; k++) {
     // Equations 12 and 17, with the share 1/φ in place of φ, since a product may be exact.
     const unit = Math.sqrt(epsilon) * norms.weight(cg) / (2 * cg.rho);
-    const share = Math.max(0, 1 - spent) / (maxSteps - k),
-      omega = share * unit / (1 + share * unit);
+    const share = Math.max(0, 1 - spent) / (maxSteps - k);
+    const omega = share * unit / (1 + share * unit);
     let achieved = multiply(cg.p, cg.Ap, omega, norms);
     // The error may be to blame for a lack of curvature.
     if (!(recurrence.curvature() > 0) && omega > 0) achieved = multiply(cg.p, cg.Ap, 0, norms);
@@ -113,7 +115,10 @@ export function exactNorms(
   };
 }
 
-/** Algorithm 2: the estimates of equation 28, and the test of equation 27, which waits `delay` steps. */
+/**
+ * Algorithm 2: the estimates of equation 28, and the test of equation 27, which waits `delay`
+ * steps.
+ */
 export function estimatedNorms(
   b: Float64Array,
   epsilon: number,

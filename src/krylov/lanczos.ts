@@ -40,7 +40,9 @@ export class LanczosProcess {
     this.#projections = new Float64Array(start.length);
   }
 
-  /** Adds a row and a column to T. Returns false if the subspace is now invariant, or A gave NaN. */
+  /**
+   * Adds a row and a column to T. Returns false if the subspace is now invariant, or A gave NaN.
+   */
   step(): boolean {
     const { basis } = this, k = this.alpha.length, w = this.#w;
     this.A.multiply(basis.at(k), w);
@@ -73,7 +75,9 @@ export interface LanczosResult {
   diagonal: Float64Array;
   /** The entries beside T's diagonal. */
   offDiagonal: Float64Array;
-  /** T's eigenvalues, smallest first. The outer ones approach A's extreme eigenvalues from within. */
+  /**
+   * T's eigenvalues, smallest first. The outer ones approach A's extreme eigenvalues from within.
+   */
   ritzValues: Float64Array;
   /** A has an eigenvalue within this distance of each Ritz value, apart from rounding. */
   ritzErrors: Float64Array;

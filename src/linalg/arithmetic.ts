@@ -168,7 +168,9 @@ export class Arithmetic {
     return { L, U: triangleOf(a, (i, j) => i <= j), permutation };
   }
 
-  /** L with A = LLᵀ, from A's lower triangle, or null if A is not positive definite in the format. */
+  /**
+   * L with A = LLᵀ, from A's lower triangle, or null if A is not positive definite in the format.
+   */
   cholesky(A: Matrix): Matrix | null {
     const a = this.#square("A", A);
     return this.#routines.cholesky(a) ? triangleOf(a, (i, j) => i >= j) : null;

@@ -95,7 +95,9 @@ function rangeScale({ exponentBits, max }: Format): number {
   return exponentBits >= 8 ? 1 : powerOfTwo(2 * Math.max(0, exponentOf(max / HEADROOM) >> 1));
 }
 
-/** A pass over a native factor would cost time, and its overflow shows in the first solve anyway. */
+/**
+ * A pass over a native factor would cost time, and its overflow shows in the first solve anyway.
+ */
 function hasOverflowed(data: Real, { isNative, format }: Routines): boolean {
   return !isNative && !(normInf(data as Float64Array) < format.max);
 }

@@ -8,7 +8,9 @@ export function formatNumber(value: number): string {
   return size !== 0 && (size < 1e-4 || size >= 1e6) ? rounded.toExponential() : String(rounded);
 }
 
-/** The indices to show out of `count`: all of a few, or both ends with a gap (null) between them. */
+/**
+ * The indices to show out of `count`: all of a few, or both ends with a gap (null) between them.
+ */
 export function indicesToShow(count: number): (number | null)[] {
   const range = (first: number, length: number): number[] =>
     Array.from({ length }, (_, k) => first + k);

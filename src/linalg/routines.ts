@@ -1,4 +1,6 @@
-/** Linear algebra in one precision: by BLAS and LAPACK where they have it, and emulated elsewhere. */
+/**
+ * Linear algebra in one precision: by BLAS and LAPACK where they have it, and emulated elsewhere.
+ */
 
 import * as blas from "../../native/blas.ts";
 import type { Dense, Real } from "../../native/buffers.ts";

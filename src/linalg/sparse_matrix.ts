@@ -52,7 +52,9 @@ export class SparseMatrix implements Operator {
   /** The value of each stored entry. */
   readonly values: Float64Array;
 
-  /** Takes over compressed rows, without copying. {@linkcode SparseMatrix.fromTriplets} is easier. */
+  /**
+   * Takes over compressed rows, without copying. {@linkcode SparseMatrix.fromTriplets} is easier.
+   */
   constructor(
     rows: number,
     cols: number,

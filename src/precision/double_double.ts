@@ -34,7 +34,9 @@ export class DoubleDouble {
     this.lo = Number.isFinite(this.hi) ? sumError(a, b, this.hi) : 0;
   }
 
-  /** Converts a number exactly, or decimal text to full precision: "0.1" is nearer to ⅒ than 0.1 is. */
+  /**
+   * Converts a number exactly, or decimal text to full precision: "0.1" is nearer to ⅒ than 0.1 is.
+   */
   static from(value: DoubleDouble | number | string): DoubleDouble {
     if (value instanceof DoubleDouble) return value;
     return typeof value === "string" ? parse(value) : new DoubleDouble(value);
@@ -167,7 +169,7 @@ function placePoint(digits: string, exponent: number): string {
     return `${placePoint(digits, 0)}e${exponent > 0 ? "+" : ""}${exponent}`;
   }
   if (exponent < 0) return `0.${"0".repeat(-exponent - 1)}${digits}`;
-  const whole = digits.slice(0, exponent + 1).padEnd(exponent + 1, "0"),
-    rest = digits.slice(exponent + 1);
+  const whole = digits.slice(0, exponent + 1).padEnd(exponent + 1, "0");
+  const rest = digits.slice(exponent + 1);
   return rest ? `${whole}.${rest}` : whole;
 }

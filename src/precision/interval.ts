@@ -88,7 +88,10 @@ export class Interval {
     return this.#between(this.#down.sqrt(Math.max(this.lower, 0)), this.#up.sqrt(this.upper));
   }
 
-  /** Returns this to an integer power. Unlike a product with itself, an even power is never negative. */
+  /**
+   * Returns this to an integer power. Unlike a product with itself, an even power is never
+   * negative.
+   */
   pow(exponent: number): Interval {
     checkInteger("exponent", exponent, -MAX_INDEX);
     if (exponent < 0) return this.#between(1, 1).divide(this.pow(-exponent));

@@ -22,8 +22,8 @@ export type RoundingMode =
 
 /**
  * A magnitude goes to its larger neighbour when it has passed more than this share of the gap. The
- * four are for a positive value whose smaller neighbour is even, then odd, and the same if negative.
- * A stochastic mode draws its threshold instead.
+ * four are for a positive value whose smaller neighbour is even, then odd, and the same if
+ * negative. A stochastic mode draws its threshold instead.
  */
 const THRESHOLDS: Record<RoundingMode, readonly number[] | undefined> = {
   "nearest": [0.5, 0.5 - 2 ** -54, 0.5, 0.5 - 2 ** -54],
@@ -47,8 +47,8 @@ const SHORT_OF_TIE = 1 - 2 ** -50;
 export class Rounder {
   /**
    * Whether operations on the format's numbers may be done in fp64 and then rounded. To nearest,
-   * rounding twice does no harm when the first has over twice the bits, and no limit of range is met.
-   * Figueroa, "When is double rounding innocuous?", 1995.
+   * rounding twice does no harm when the first has over twice the bits, and no limit of range is
+   * met. Figueroa, "When is double rounding innocuous?", 1995.
    */
   readonly mayRoundTwice: boolean;
   /** The factor of Veltkamp's split, which rounds to nearest in three operations. */
@@ -57,6 +57,7 @@ export class Rounder {
   readonly splitsFrom: number;
   readonly splitsTo: number;
   readonly #thresholds: Float64Array | undefined;
+  readonly #normalFrom: number;
   readonly #minExponent: number;
   /** Adding and subtracting this rounds to a multiple of the smallest positive number. */
   readonly #subnormalShifter: number;
@@ -71,7 +72,8 @@ export class Rounder {
     const splits = mode === "nearest" && significandBits <= 50;
     this.mayRoundTwice = splits && significandBits <= 25 && exponentBits <= 9;
     this.splitter = powerOfTwo(53 - significandBits) + 1;
-    this.splitsFrom = splits ? Math.max(minNormal, 2 ** -960) : Infinity;
+    this.#normalFrom = Math.max(minNormal, 2 ** -960);
+    this.splitsFrom = splits ? this.#normalFrom : Infinity;
     this.splitsTo = Math.min(max, 2 ** 960);
     const thresholds = THRESHOLDS[mode];
     this.#thresholds = thresholds && Float64Array.from(thresholds);
@@ -94,7 +96,9 @@ export class Rounder {
   /** Rounds each of `values` into `out`, which may be the same array. */
   roundAll(values: Float64Array, out: Float64Array): void {
     const { splitter, splitsFrom, splitsTo } = this;
-    if (splitsFrom === Infinity) return this.#roundAllWithoutSplit(values, out);
+    if (splitsFrom === Infinity && this.#thresholds) {
+      return this.#roundAllByThresholds(values, out, this.#thresholds);
+    }
     for (let i = 0; i < values.length; i++) {
       const x = values[i], size = Math.abs(x), spread = x * splitter;
       if (size >= splitsFrom && size <= splitsTo) out[i] = spread - (spread - x);
@@ -113,19 +117,19 @@ export class Rounder {
       return this.round(a * b);
     }
     // Significands are multiplied, so that neither the product nor its error leaves fp64's range.
-    const m = exponentOf(a),
-      n = exponentOf(b),
-      x = timesPowerOfTwo(a, -m),
-      y = timesPowerOfTwo(b, -n);
+    const m = exponentOf(a);
+    const n = exponentOf(b);
+    const x = timesPowerOfTwo(a, -m);
+    const y = timesPowerOfTwo(b, -n);
     return this.#roundExact(x * y, productError(x, y, x * y), m + n);
   }
 
   divide(a: number, b: number): number {
     if (this.mayRoundTwice || !areOrdinary(a, b)) return this.round(a / b);
-    const m = exponentOf(a),
-      n = exponentOf(b),
-      x = timesPowerOfTwo(a, -m),
-      y = timesPowerOfTwo(b, -n);
+    const m = exponentOf(a);
+    const n = exponentOf(b);
+    const x = timesPowerOfTwo(a, -m);
+    const y = timesPowerOfTwo(b, -n);
     const quotient = x / y;
     return this.#roundExact(quotient, remainder(x, quotient, y) / y * SHORT_OF_TIE, m - n);
   }
@@ -136,24 +140,29 @@ export class Rounder {
     return this.#roundExact(root, remainder(x, root, root) / (2 * root) * SHORT_OF_TIE, half);
   }
 
-  /** A loop of its own, so that the compiler's view of the other one stays simple. */
-  #roundAllWithoutSplit(values: Float64Array, out: Float64Array): void {
+  /**
+   * {@linkcode #roundNormal} written out, since a call for each value takes several times as long.
+   */
+  #roundAllByThresholds(values: Float64Array, out: Float64Array, thresholds: Float64Array): void {
+    const least = this.#normalFrom, { splitsTo } = this, { epsilon } = this.format;
     for (let i = 0; i < values.length; i++) {
       const x = values[i], size = Math.abs(x);
-      if (this.#isNormal(size)) out[i] = this.#roundNormal(x, size);
+      const quantum = leadingBit(size) * epsilon, units = size / quantum, whole = Math.floor(units);
+      const isAway = units - whole > thresholds[2 * +(x < 0) + (whole & 1)];
+      if (size >= least && size <= splitsTo) out[i] = (whole + +isAway) * (x / units);
       else out[i] = this.round(x);
     }
   }
 
   #isNormal(size: number): boolean {
-    return size >= this.format.minNormal && size >= 2 ** -960 && size <= this.splitsTo;
+    return size >= this.#normalFrom && size <= this.splitsTo;
   }
 
   /** The usual case of {@linkcode #roundExact}: nothing was lost before, and no limit is near. */
   #roundNormal(x: number, size: number): number {
-    const quantum = leadingBit(size) * this.format.epsilon,
-      units = size / quantum,
-      whole = Math.floor(units);
+    const quantum = leadingBit(size) * this.format.epsilon;
+    const units = size / quantum;
+    const whole = Math.floor(units);
     return this.#roundQuanta(whole, units - whole, x < 0) * (x / size * quantum);
   }
 
@@ -203,13 +212,11 @@ export class Rounder {
     const thresholds = this.#thresholds;
     // Arithmetic in place of branches, which the processor could only guess at.
     if (thresholds) {
-      return whole + Number(fraction > thresholds[2 * Number(isNegative) + (whole & 1)]);
+      return whole + +(fraction > thresholds[2 * +isNegative + (whole & 1)]);
     }
     if (fraction === 0) return whole;
     return whole +
-      (this.mode === "stochastic"
-        ? Number(this.random.uniform() < fraction)
-        : this.random.bits() & 1);
+      (this.mode === "stochastic" ? +(this.random.uniform() < fraction) : this.random.bits() & 1);
   }
 
   #stopsAtMax(sign: number): boolean {
@@ -224,8 +231,8 @@ export class Rounder {
 }
 
 /**
- * The largest power of two up to a positive `size`, which must be far from the ends of fp64's range.
- * Rump, "Ultimately fast accurate summation", 2009.
+ * The largest power of two up to a positive `size`, which must be far from the ends of fp64's
+ * range. Rump, "Ultimately fast accurate summation", 2009.
  */
 function leadingBit(size: number): number {
   const spread = size * (2 ** 52 + 1);

@@ -58,8 +58,8 @@ export function plot(series: Readonly<Record<string, Points>>, options: PlotOpti
 
   const data = names.map((name) => visiblePoints(name, series[name], x, y));
   const marks = data.flatMap((points, k) => {
-    const colour = COLOURS[k % COLOURS.length],
-      dash = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
+    const colour = COLOURS[k % COLOURS.length];
+    const dash = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
     const curve = style === "steps" ? "step-after" : "linear";
     const hasDots = style === "dots" || (style === "lines" && points.length <= FEW_POINTS);
     const key = `${dash === "none" ? "━" : "┅"} ${names[k]}`;
@@ -128,8 +128,8 @@ function scaleOf({ label, log, range }: Axis, values: number[]): Plot.ScaleOptio
   // Whole decades, or powers of two where the range is short, and at most nine ticks.
   const base = high / low < 100 ? 2 : 10, logOf = base === 2 ? Math.log2 : Math.log10;
   const first = Math.floor(logOf(low)), last = Math.max(Math.ceil(logOf(high)), first + 1);
-  const stride = Math.ceil((last - first) / 8),
-    power = (k: number): number => base === 2 ? 2 ** k : Number(`1e${k}`);
+  const stride = Math.ceil((last - first) / 8);
+  const power = (k: number): number => base === 2 ? 2 ** k : Number(`1e${k}`);
   const domain = range ?? [power(first) || low, Math.min(power(last), Number.MAX_VALUE)];
   const ticks = Array.from(
     { length: Math.floor((last - first) / stride) + 1 },

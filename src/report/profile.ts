@@ -27,7 +27,9 @@ export function performanceProfile(
   });
 }
 
-/** The corners of each method's profile, from a ratio of 1 to the power of two above the largest. */
+/**
+ * The corners of each method's profile, from a ratio of 1 to the power of two above the largest.
+ */
 export function profileCurves(costs: Readonly<Record<string, VectorLike>>): Record<string, Points> {
   const names = Object.keys(costs ?? {}), count = costs?.[names[0]]?.length;
   check(count > 0, "The number of problems", "be at least 1", count);

@@ -39,7 +39,9 @@ export interface Outcome extends Errors {
 
 /** How a factor is put to work. */
 export interface Use extends Pick<Settings, "working" | "residual"> {
-  /** Whether to refine with the factor itself, with GMRES around it, or with that if it alone fails. */
+  /**
+   * Whether to refine with the factor itself, with GMRES around it, or with that if it alone fails.
+   */
   gmres: "never" | "always" | "as-rescue";
   /** The most steps of one GMRES solve. @default {1000} */
   gmresSteps?: number;
@@ -51,10 +53,8 @@ export class Attempt implements Disposable {
   readonly name: string;
   /** Whether the factor has less precision than the data. */
   readonly isCoarse: boolean;
-  /** Whether the factor serves as GMRES's preconditioner. */
-  readonly usesGmres: boolean;
   readonly #factor: Factor;
-  readonly #evidence: Evidence;
+  readonly #evidence: Evidence & { usesGmres: boolean };
   /** The evidence's system, unless the user chose other precisions for refinement. */
   readonly #refined: System;
   #condition: number | undefined;
@@ -63,30 +63,21 @@ export class Attempt implements Disposable {
     this.name = nameOf(rung);
     this.isCoarse = rung.precision !== FP64;
     this.#factor = factor;
-    const system = new ScaledSystem(rung.source, ledger, rung.matrix),
-      plain = counted(factor, ledger);
+    const system = new ScaledSystem(rung.source, ledger, rung.matrix);
     this.#refined = use.working || use.residual
       ? inChosenPrecisions(system, rung.source, use, ledger)
       : system;
 
-    const { gmres, gmresSteps = 1000 } = use;
-    const evidenceFor = (solver: TransposableSolver): Evidence => ({
-      system,
-      solver,
-      ...inspect(system, solver),
-    });
-    const withGmres = (): Evidence =>
-      evidenceFor(gmresSolver(system, counted(factor.unrounded ?? factor, ledger), gmresSteps));
-    const first = gmres === "always" ? withGmres() : evidenceFor(plain);
-    const rescue = !first.isTrusted && gmres === "as-rescue" && this.isCoarse && gmresSteps > 0
-      ? withGmres()
-      : undefined;
-    this.#evidence = rescue?.isTrusted ? rescue : first;
-    this.usesGmres = this.#evidence.solver !== plain;
+    this.#evidence = gatherEvidence(system, factor, this.isCoarse, use, ledger);
   }
 
   get isTrusted(): boolean {
     return this.#evidence.isTrusted;
+  }
+
+  /** Whether the factor serves as GMRES's preconditioner. */
+  get usesGmres(): boolean {
+    return this.#evidence.usesGmres;
   }
 
   /** An estimate of κ∞(A). */
@@ -106,14 +97,7 @@ export class Attempt implements Disposable {
     if (normInf(b) === 0) return this.#zeroSolution();
 
     const { b: scaledB, exponent } = system.scaleRightHandSide(b);
-    const start = x0 ? system.scaleSolution(x0, exponent) : scaledB.slice();
-    if (!x0) solver.solveInPlace(start);
-    // Rounds the start to the working precision.
-    this.#refined.update(
-      { hi: start, lo: new Float64Array(start.length) },
-      new Float64Array(start.length),
-    );
-    if (!Number.isFinite(normInf(start))) start.fill(0);
+    const start = this.#start(scaledB, x0 && system.scaleSolution(x0, exponent));
 
     const bounds = new ErrorBounds(this.#evidence, scaledB);
     const goal = this.#goal(bounds, target), plan = this.#plan(techniques, target, maxIterations);
@@ -129,11 +113,24 @@ export class Attempt implements Disposable {
     const errors = this.#errorsOf(system.scaleSolution(x, exponent, refined.x), refined, bounds);
     const error = target.promise === "forward-error" ? errors.forwardError : errors.backwardError;
     const isMet = this.isTrusted && error <= target.tolerance;
-    return { x, status: isMet ? "converged" : this.#failure(refined.status), history, ...errors };
+    const isCutShort = this.isTrusted && refined.status === "iteration-limit";
+    const status = isMet ? "converged" : isCutShort ? "iteration-limit" : "precision-limit";
+    return { x, status, history, ...errors };
   }
 
   [Symbol.dispose](): void {
     this.#factor[Symbol.dispose]();
+  }
+
+  /**
+   * The user's guess or the solver's own answer, in the working precision, or 0 if that overflows.
+   */
+  #start(b: Float64Array, guess: Float64Array | undefined): Float64Array {
+    const z = guess ?? b.slice();
+    const x = { hi: new Float64Array(b.length), lo: new Float64Array(b.length) };
+    if (!guess) this.#evidence.solver.solveInPlace(z);
+    this.#refined.update(x, z);
+    return Number.isFinite(normInf(x.hi)) ? x.hi : x.hi.fill(0);
   }
 
   #goal(bounds: ErrorBounds, { promise, tolerance }: Target): Goal<Errors> {
@@ -172,7 +169,7 @@ export class Attempt implements Disposable {
 
   #zeroSolution(): Outcome {
     const x = new Float64Array(this.#evidence.system.unknowns);
-    const status = this.isTrusted ? "converged" : this.#failure("stalled");
+    const status = this.isTrusted ? "converged" : "precision-limit";
     return {
       x,
       status,
@@ -181,11 +178,26 @@ export class Attempt implements Disposable {
       backwardError: 0,
     };
   }
+}
 
-  #failure(reason: Status): Status {
-    if (!this.isTrusted) return this.isCoarse ? "precision-limit" : "singular";
-    return reason === "iteration-limit" ? reason : "precision-limit";
-  }
+/** Inspects the factor alone, or with GMRES around it, or first the one and then the other. */
+function gatherEvidence(
+  system: ScaledSystem,
+  factor: Factor,
+  isCoarse: boolean,
+  { gmres, gmresSteps = 1000 }: Use,
+  ledger: LinearLedger,
+): Evidence & { usesGmres: boolean } {
+  const inspected = (usesGmres: boolean): ReturnType<typeof gatherEvidence> => {
+    const solver = usesGmres
+      ? gmresSolver(system, counted(factor.unrounded ?? factor, ledger), gmresSteps)
+      : counted(factor, ledger);
+    return { system, solver, usesGmres, ...inspect(system, solver) };
+  };
+  const first = inspected(gmres === "always");
+  if (first.isTrusted || gmres !== "as-rescue" || !isCoarse || gmresSteps === 0) return first;
+  const rescue = inspected(true);
+  return rescue.isTrusted ? rescue : first;
 }
 
 function counted(factor: CostedSolver, ledger: LinearLedger): TransposableSolver {

@@ -19,8 +19,8 @@ export function auto(): LinearMethod {
       return prepare(mayBeDefinite(A) ? cg() : gmres(), A, settings, ledger);
     }
     checkFactorable(A, settings);
-    const { precision } = settings,
-      isLargeAndDense = A instanceof Matrix && A.rows === A.cols && A.rows >= FP32_PAYS_FROM;
+    const { precision } = settings;
+    const isLargeAndDense = A instanceof Matrix && A.rows === A.cols && A.rows >= FP32_PAYS_FROM;
     return new DirectSolver(
       A,
       {

@@ -1,6 +1,5 @@
-/** Climbs the ladder of factorizations until refinement with one of them keeps the promise. */
+/** A direct solve: refinement with one factor after another, until one keeps the promise. */
 
-import { check } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
 import { finiteMaxima } from "../linalg/equilibrate.ts";
@@ -10,13 +9,14 @@ import { FP64, type Routines } from "../linalg/routines.ts";
 import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
 import { normInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
-import { Attempt, type Outcome, type Target, type Techniques, type Use } from "./attempt.ts";
+import type { Attempt, Outcome, Target, Techniques, Use } from "./attempt.ts";
 import { explain, type Facts } from "./explain.ts";
-import { ladder, nameOf, type Rung } from "./ladder.ts";
+import { FactorStock } from "./factor_stock.ts";
+import { ladder } from "./ladder.ts";
 import { truncatedSolver } from "./least_squares.ts";
 import type { Operand, PreparedSolver } from "./method.ts";
 import type { Settings } from "./options.ts";
-import { type LinearLedger, type LinearResult, type LinearStep, record } from "./result.ts";
+import type { LinearLedger, LinearResult, LinearStep } from "./result.ts";
 
 const DEFAULT_MAX_ITERATIONS = 50;
 
@@ -28,144 +28,108 @@ export interface DirectStrategy extends Pick<Use, "gmres" | "gmresSteps"> {
   techniques: Techniques;
 }
 
-/** The factors of one matrix. Later right-hand sides start from the one that last served. */
-export class DirectSolver implements PreparedSolver {
-  readonly #A: StoredMatrix;
-  readonly #strategy: DirectStrategy;
-  readonly #target: Target;
-  readonly #use: Use;
-  readonly #maxIterations: number | undefined;
-  readonly #ledger: LinearLedger;
-  readonly #rungs: Iterator<Rung, void>;
-  readonly #trusted: Attempt[] = [];
-  /** An untrusted factor, kept to give some x if no better one comes. */
-  #lastResort: Attempt | undefined;
-  /** Why earlier factors were given up, by their names. */
-  readonly #setbacks = new Map<string, string>();
-  readonly #truncated = lazy(() => truncatedSolver(this.#A as Matrix));
+/** An outcome, and the factor that it came from, if any did. */
+interface Answer extends Outcome {
+  attempt?: Attempt;
+}
 
-  constructor(A: StoredMatrix, strategy: DirectStrategy, settings: Settings, ledger: LinearLedger) {
-    this.#A = A;
-    this.#strategy = strategy;
+export class DirectSolver implements PreparedSolver {
+  readonly #target: Target;
+  readonly #stock: FactorStock;
+  /**
+   * Whether the user set the working or the residual precision, which no other factor can make up
+   * for.
+   */
+  readonly #hasChosenPrecisions: boolean;
+  readonly #truncated = lazy(() => truncatedSolver(this.A as Matrix));
+
+  constructor(
+    private readonly A: StoredMatrix,
+    private readonly strategy: DirectStrategy,
+    private readonly settings: Settings,
+    ledger: LinearLedger,
+  ) {
+    const { working, residual } = settings;
+    const rungs = A.rows * A.cols === 0
+      ? [].values()
+      : ladder(A, finiteMaxima(A), strategy.precisions);
     this.#target = targetOf(settings, Math.max(A.rows, A.cols));
-    this.#maxIterations = settings.maxIterations;
-    this.#use = { ...strategy, working: settings.working, residual: settings.residual };
-    this.#ledger = ledger;
-    const isEmpty = A.rows === 0 || A.cols === 0;
-    this.#rungs = isEmpty ? [].values() : ladder(A, finiteMaxima(A), strategy.precisions);
-    this.#climb();
+    this.#stock = new FactorStock(rungs, { ...strategy, working, residual }, ledger);
+    this.#hasChosenPrecisions = Boolean(working || residual);
   }
 
   solve(b: Float64Array, x0?: Float64Array): Omit<LinearResult, "cost"> {
-    const history: LinearStep[] = [];
-    const run = (attempt: Attempt): Outcome => {
-      const left = (this.#maxIterations ?? Infinity) - history.length;
-      const limit = Number.isFinite(left) ? left : DEFAULT_MAX_ITERATIONS;
-      const outcome = attempt.solve(b, x0, this.#target, this.#strategy.techniques, limit);
-      history.push(...outcome.history);
-      return outcome;
-    };
-
-    let best: { attempt: Attempt; outcome: Outcome } | undefined;
-    for (let k = 0; k < this.#trusted.length || this.#climb(); k++) {
-      const attempt = this.#trusted[k], outcome = run(attempt);
-      const isConverged = outcome.status === "converged";
-      if (!best || isConverged || outcome.forwardError < best.outcome.forwardError) {
-        best = { attempt, outcome };
-      }
-      const isOutOfSteps = history.length === this.#maxIterations;
-      const mayGoOn = this.#strategy.techniques === "fastest" && !this.#hasChosenPrecisions();
-      if (isConverged || isOutOfSteps || !mayGoOn) break;
-      this.#setbacks.set(attempt.name, "did not reach the tolerance");
-    }
-    if (best?.outcome.status === "converged") this.#dropCoarserThan(best.attempt);
-
-    const isSquare = this.#A.rows === this.#A.cols;
-    const attempt = best?.attempt ?? this.#lastResort;
-    const outcome = best?.outcome ?? (attempt && isSquare ? run(attempt) : this.#withoutFactor(b));
-    return this.#report({ ...outcome, history }, attempt);
+    return this.#report(this.#withTrustedFactors(b, x0) ?? this.#withoutTrust(b, x0));
   }
 
   [Symbol.dispose](): void {
-    for (const attempt of this.#trusted.splice(0)) attempt[Symbol.dispose]();
-    this.#replaceLastResort(undefined);
+    this.#stock[Symbol.dispose]();
   }
 
-  /** Factors until one more factor is trusted. Returns false if the ladder ends first. */
-  #climb(): boolean {
-    for (let next = this.#rungs.next(); !next.done; next = this.#rungs.next()) {
-      const rung = next.value, { precision, factor } = rung;
-      record(this.#ledger, precision.format.name, "factorizations", factor?.flops ?? 0);
-      if (!factor) {
-        // That a symmetric matrix is not definite is no news.
-        if (!rung.name.endsWith("Cholesky")) {
-          this.#setbacks.set(nameOf(rung), "broke down");
-        }
-        continue;
+  /**
+   * The first answer that converges, or else the best. Its history holds the steps with every
+   * factor.
+   */
+  #withTrustedFactors(b: Float64Array, x0: Float64Array | undefined): Answer | undefined {
+    const mayGoOn = this.strategy.techniques === "fastest" && !this.#hasChosenPrecisions;
+    const history: LinearStep[] = [];
+    let best: Answer | undefined;
+    for (const attempt of this.#stock.trusted()) {
+      const answer = this.#refine(attempt, b, x0, history.length);
+      history.push(...answer.history);
+      if (answer.status === "converged") {
+        this.#stock.prefer(attempt);
+        return { ...answer, history };
       }
-      const attempt = new Attempt(rung, factor, this.#use, this.#ledger);
-      if (attempt.isTrusted) {
-        this.#replaceLastResort(undefined);
-        this.#trusted.push(attempt);
-        return true;
-      }
-      this.#setbacks.set(attempt.name, "did not contract");
-      const isBetter = this.#trusted.length === 0 && (this.#lastResort?.isCoarse ?? true);
-      if (isBetter) this.#replaceLastResort(attempt);
-      else attempt[Symbol.dispose]();
+      if (!best || answer.forwardError < best.forwardError) best = answer;
+      if (!mayGoOn || history.length === this.settings.maxIterations) break;
+      this.#stock.setbacks.set(attempt.name, "did not reach the tolerance");
     }
-    return false;
+    return best && { ...best, history };
   }
 
-  #hasChosenPrecisions(): boolean {
-    return Boolean(this.#use.working || this.#use.residual);
-  }
-
-  #replaceLastResort(attempt: Attempt | undefined): void {
-    this.#lastResort?.[Symbol.dispose]();
-    this.#lastResort = attempt;
-  }
-
-  #dropCoarserThan(winner: Attempt): void {
-    while (this.#trusted[0] !== winner && this.#trusted[0].isCoarse) {
-      this.#trusted.shift()?.[Symbol.dispose]();
+  #withoutTrust(b: Float64Array, x0: Float64Array | undefined): Answer {
+    const { A } = this, { lastResort } = this.#stock, zeros = new Float64Array(A.cols);
+    if (A.rows * A.cols === 0) {
+      return { x: zeros, status: "converged", history: [], forwardError: 0, backwardError: 0 };
     }
+    // Only a failure in fp64 shows that the matrix is to blame.
+    const status = this.strategy.precisions.includes(FP64) ? "singular" : "precision-limit";
+    if (lastResort && A.rows === A.cols) return { ...this.#refine(lastResort, b, x0, 0), status };
+
+    const x = A.rows === A.cols ? zeros : this.#truncated()(b);
+    const misfit = normInf(A.multiply(x).map((value, i) => b[i] - value));
+    const backwardError = misfit / (A.norm("inf") * normInf(x) + normInf(b)) || 0;
+    return { x, status, history: [], forwardError: Infinity, backwardError };
   }
 
-  #withoutFactor(b: Float64Array): Outcome {
-    const { rows, cols } = this.#A, history: LinearStep[] = [];
-    const zeros = new Float64Array(cols);
-    if (rows === 0 || cols === 0) {
-      return { x: zeros, status: "converged", history, forwardError: 0, backwardError: 0 };
-    }
-    const x = rows === cols ? zeros : this.#truncated()(b);
-    const r = this.#A.multiply(x).map((value, i) => b[i] - value);
-    const backwardError = normInf(r) / (this.#A.norm("inf") * normInf(x) + normInf(b)) || 0;
-    return { x, status: "precision-limit", history, forwardError: Infinity, backwardError };
+  #refine(
+    attempt: Attempt,
+    b: Float64Array,
+    x0: Float64Array | undefined,
+    stepsSoFar: number,
+  ): Answer {
+    const { maxIterations } = this.settings;
+    const limit = maxIterations === undefined ? DEFAULT_MAX_ITERATIONS : maxIterations - stepsSoFar;
+    return { ...attempt.solve(b, x0, this.#target, this.strategy.techniques, limit), attempt };
   }
 
-  #report(outcome: Outcome, attempt: Attempt | undefined): Omit<LinearResult, "cost"> {
-    const { x, forwardError, backwardError, history } = outcome;
-    const isConverged = outcome.status === "converged";
-    const isSingular = !isConverged && this.#trusted.length === 0 &&
-      this.#strategy.precisions.includes(FP64);
-    const status = isSingular ? "singular" : outcome.status;
-    const factorization = attempt?.name ?? null;
-    const condition = isConverged ? attempt?.condition ?? 1 : this.#conditionAfterFailure(attempt);
-    const setbacks = [...this.#setbacks].filter(([name]) => name !== factorization);
+  #report(answer: Answer): Omit<LinearResult, "cost"> {
+    const { x, status, forwardError, backwardError, history, attempt } = answer;
+    const factorization = attempt?.name ?? null, condition = conditionOf(answer);
     const facts = { status, factorization, forwardError, backwardError, condition };
-    const isCoarse = attempt?.isCoarse ?? false;
+    const message = explain({
+      ...facts,
+      ...this.#target,
+      shape: this.A,
+      limitedBy: this.#limit(attempt),
+      setbacks: [...this.#stock.setbacks].filter(([name]) => name !== factorization),
+    });
     return {
       x,
       status,
-      message: explain({
-        ...facts,
-        ...this.#target,
-        shape: this.#A,
-        limitedBy: this.#limit(attempt),
-        setbacks,
-      }),
-      method: attempt?.usesGmres ? "gmres-ir" : this.#strategy.name(isCoarse),
+      message,
+      method: attempt?.usesGmres ? "gmres-ir" : this.strategy.name(attempt?.isCoarse ?? false),
       factorization,
       promise: this.#target.promise,
       forwardError,
@@ -177,25 +141,22 @@ export class DirectSolver implements PreparedSolver {
   }
 
   #limit(attempt: Attempt | undefined): Facts["limitedBy"] {
-    if (attempt?.isTrusted && this.#hasChosenPrecisions()) return "refinement";
-    return attempt?.isCoarse ?? true ? "factor" : "fp64";
-  }
-
-  /** Where fp64 met a zero pivot, the estimate of a coarser factor is far too low. */
-  #conditionAfterFailure(attempt: Attempt | undefined): number {
-    const isOutranked = attempt?.isCoarse && !attempt.isTrusted &&
-      this.#strategy.precisions.includes(FP64);
-    return !attempt || isOutranked ? Infinity : attempt.condition;
+    if (attempt?.isTrusted && this.#hasChosenPrecisions) return "refinement";
+    return attempt && !attempt.isCoarse ? "fp64" : "factor";
   }
 }
 
+function conditionOf({ attempt, status }: Answer): number {
+  if (!attempt) return status === "converged" ? 1 : Infinity;
+  // Where fp64 broke down, the estimate of a coarser factor is far too low.
+  return status === "singular" && attempt.isCoarse ? Infinity : attempt.condition;
+}
+
 function targetOf({ accuracy, tolerance }: Settings, n: number): Target {
+  // The test of LAPACK's dsgesv. No rounded x can be relied on to do better than 2u.
+  const lapackTolerance = Math.max(2, Math.sqrt(n)) * UNIT_ROUNDOFF;
   return accuracy === "backward"
-    // The test of LAPACK's dsgesv. No rounded x can be relied on to do better than 2u.
-    ? {
-      promise: "backward-error",
-      tolerance: tolerance ?? Math.max(2, Math.sqrt(n)) * UNIT_ROUNDOFF,
-    }
+    ? { promise: "backward-error", tolerance: tolerance ?? lapackTolerance }
     : { promise: "forward-error", tolerance: tolerance ?? 10 * UNIT_ROUNDOFF };
 }
 
@@ -215,12 +176,8 @@ export function checkFactorable(A: Operand, settings: Settings): asserts A is St
       `A sparse A must be square, but is ${shapeOf(A)}. For least squares, pass A.toDense()`,
     );
   }
-  const { precision = FP64, working, residual } = settings,
-    other = working ?? residual ?? precision;
-  check(
-    other === FP64 && !working && !residual,
-    "precision",
-    'be just "fp64" for a rectangular A',
-    other.format.name,
-  );
+  const { precision = FP64, working, residual } = settings;
+  if (precision !== FP64 || working || residual) {
+    throw new InputError('A rectangular A is factored in fp64: leave out "precision"');
+  }
 }

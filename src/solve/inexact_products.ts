@@ -46,7 +46,9 @@ export function exactProducts(A: CountedOperator): CostedProduct {
   };
 }
 
-/** Simulates an inner iteration: adds a random error of just the allowed size to the exact product. */
+/**
+ * Simulates an inner iteration: adds a random error of just the allowed size to the exact product.
+ */
 export function continuousProducts(
   A: CountedOperator,
   spectrum: Spectrum,
@@ -69,8 +71,8 @@ export function userProducts(
 ): CostedProduct {
   return (p, out, allowed) => {
     record(ledger, "continuous", "products", 0);
-    const error = map(p, out.fill(0), allowed * spectrum.smallest),
-      omega = error / spectrum.smallest;
+    const error = map(p, out.fill(0), allowed * spectrum.smallest);
+    const omega = error / spectrum.smallest;
     if (!(error >= 0)) {
       throw new InputError(`"products" must return a bound on its error, but returned ${error}`);
     }
@@ -79,8 +81,8 @@ export function userProducts(
 }
 
 /**
- * Takes the cheapest of fp16, fp32 and fp64 that is accurate enough, and goes up a level on overflow.
- * The paper does not say what a level's error is. We take ‖E‖₂ = `levelError`·u·λmax.
+ * Takes the cheapest of fp16, fp32 and fp64 that is accurate enough, and goes up a level on
+ * overflow. The paper does not say what a level's error is. We take ‖E‖₂ = `levelError`·u·λmax.
  */
 export function discreteProducts(
   A: CountedOperator,
@@ -98,8 +100,8 @@ export function discreteProducts(
     levelError * unitRoundoff * spectrum.largest / spectrum.smallest;
   const unit = normalizer(A.largestEntry);
   const levels = ([["fp16", 1 / 16], ["fp32", 1 / 4]] as const).map(([precision, cost]) => {
-    const routines = routinesOf(precision),
-      [x, y] = [routines.create(A.rows), routines.create(A.rows)];
+    const routines = routinesOf(precision);
+    const [x, y] = [routines.create(A.rows), routines.create(A.rows)];
     const receipt = { omega: omegaOf(routines.format.unitRoundoff), precision, cost };
     return { routines, x, y, receipt, product: lazy(() => roundedProduct(source, routines, unit)) };
   });

@@ -99,17 +99,17 @@ function iterate(
   strategy: IterativeStrategy,
   settings: Settings,
 ): Iterated {
-  const n = b.length,
-    { tolerance = DEFAULT_TOLERANCE, maxIterations = Math.max(10 * n, 1000) } = settings;
+  const n = b.length;
+  const { tolerance = DEFAULT_TOLERANCE, maxIterations = Math.max(10 * n, 1000) } = settings;
   const estimates = new Growing(Float64Array, 0), x = new Float64Array(n);
   if (normInf(b) === 0) {
     return { x, status: "converged", end: undefined, residual: 0, estimates: estimates.view() };
   }
   if (x0) x.set(x0);
 
-  const r = new Float64Array(n),
-    z = new Float64Array(n),
-    best = { x: x.slice(), residual: Infinity };
+  const r = new Float64Array(n);
+  const z = new Float64Array(n);
+  const best = { x: x.slice(), residual: Infinity };
   const unitOfB = normalizer(norm2(b)), normOfB = norm2(times(unitOfB, b));
   let residual = Infinity, end: CycleEnd | undefined;
   const onStep = (estimate: number): void => estimates.push(estimate * residual);

@@ -1,4 +1,6 @@
-/** The factorizations to try for a matrix, cheapest first. Each is made only when it is asked for. */
+/**
+ * The factorizations to try for a matrix, cheapest first. Each is made only when it is asked for.
+ */
 
 import { lazy } from "../core/lazy.ts";
 import { denseCholesky, denseLu } from "../linalg/dense_factors.ts";

@@ -20,7 +20,9 @@ import type { ResidualOperator, ScaledMatrix } from "../linalg/scaled_matrix.ts"
 import { axpy } from "../linalg/vector.ts";
 import { normalizer } from "../precision/power_of_two.ts";
 
-/** The square system of a rectangular A, and its factor, or nothing if A's rank is plainly short. */
+/**
+ * The square system of a rectangular A, and its factor, or nothing if A's rank is plainly short.
+ */
 export function augment(A: ScaledMatrix): { matrix: ResidualOperator; factor: Factor } | undefined {
   const transposed = A.transpose(), isTall = A.rows > A.cols;
   const [tall, wide] = isTall ? [A, transposed] : [transposed, A];
@@ -55,7 +57,10 @@ export function augment(A: ScaledMatrix): { matrix: ResidualOperator; factor: Fa
   return { matrix, factor };
 }
 
-/** For an A of short rank: the least-squares solution of least norm, without the negligible part of A. */
+/**
+ * For an A of short rank: the least-squares solution of least norm, without the negligible part of
+ * A.
+ */
 export function truncatedSolver(A: Matrix): (b: Float64Array) => Float64Array {
   const svd = gesdd(A.clone());
   return (b) => {

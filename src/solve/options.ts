@@ -15,7 +15,9 @@ export interface RefinementPrecisions {
   residual?: Precision | "double-double";
 }
 
-/** The options of `solve` and `factorize` that do not depend on the right-hand side or the method. */
+/**
+ * The options of `solve` and `factorize` that do not depend on the right-hand side or the method.
+ */
 export interface CommonOptions {
   /**
    * For a direct method. `"full"` promises a small forward error: every digit of x. `"backward"`
@@ -36,7 +38,7 @@ export interface CommonOptions {
    * method it is the relative residual, by default 1e-10, or what rounding allows up to 1e-6.
    */
   tolerance?: number;
-  /** @default {50 for each factor; for an iterative method 10n, and at least 1000} */
+  /** Most steps. @default {50 for each factor; for an iterative method 10n, and at least 1000} */
   maxIterations?: number;
 }
 

@@ -186,7 +186,9 @@ function isOnPlateau(size: number, plan: Plan): boolean {
   return size < UNIT_ROUNDOFF / EPSILON_SINGLE || plan.hurryBelow !== undefined;
 }
 
-/** A tiny correction from an fp64 residual proves nothing: the residual may have rounded to zero. */
+/**
+ * A tiny correction from an fp64 residual proves nothing: the residual may have rounded to zero.
+ */
 function shouldLeaveFp64(size: number, ratio: number, plan: Plan): boolean {
   // Before there is a ratio, the first correction's size is the best guess at it.
   const expectedError = size * (ratio || size);

@@ -1,5 +1,5 @@
 /**
- * The direct methods: a factorization, refined. All but the last are the algorithms of Lee, Vandierendonck,
+ * The direct methods: a factorization, refined. The first two are from Lee, Vandierendonck,
  * Arif, Peterson and Nikolopoulos, "Energy-efficient iterative refinement using dynamic
  * precision", 2018.
  */
@@ -55,7 +55,10 @@ export interface TransprecisionOptions {
   cheapResiduals?: boolean;
   /** Technique 2: refine the correction from a double-double residual. @default {true} */
   innerRefinement?: boolean;
-  /** Turn off technique 3, and so confirm x with one more double-double residual. @default {false} */
+  /**
+   * Turn off technique 3, and so confirm x with one more double-double residual.
+   * @default {false}
+   */
   verify?: boolean;
   /**
    * The time of a double-double residual over that of an fp64 one. The inner loop runs only if
@@ -133,7 +136,10 @@ export function breakEvenRatio(counts: LoopCounts): number {
 
 /** Options for {@linkcode gmresIr}. */
 export interface GmresIrOptions {
-  /** The most GMRES steps for one correction. @default {1000 with a factor, 30 with a preconditioner} */
+  /**
+   * The most GMRES steps for one correction.
+   * @default {1000 with a factor, 30 with a preconditioner}
+   */
   restart?: number;
 }
 

@@ -38,7 +38,10 @@ export interface LinearStep {
   cancellationBits?: number;
   /** Refinement: the steps of the inner loop, or of GMRES. */
   innerIterations?: number;
-  /** Variable-precision CG: ω, the error that the product was allowed, relative to A's smallest eigenvalue. */
+  /**
+   * Variable-precision CG: ω, the error that the product was allowed, relative to A's smallest
+   * eigenvalue.
+   */
   inaccuracy?: number;
   /** Variable-precision CG: the cost so far in the paper's model, in units of one fp64 product. */
   modelledCost?: number;
@@ -64,7 +67,9 @@ export interface LinearResult<X = Float64Array> {
   forwardError: number;
   /** ‖b − Ax‖∞/(‖A‖∞‖x‖∞ + ‖b‖∞). */
   backwardError: number;
-  /** An estimate of ‖A‖∞‖A⁻¹‖∞, for A as it was given. An iterative method knows only a lower bound. */
+  /**
+   * An estimate of ‖A‖∞‖A⁻¹‖∞, for A as it was given. An iterative method knows only a lower bound.
+   */
   condition: number;
   /** The number of iterations. */
   iterations: number;

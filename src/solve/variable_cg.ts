@@ -45,21 +45,29 @@ import type { LinearLedger, LinearStep } from "./result.ts";
 export interface VariableCgOptions {
   /**
    * How Ap is computed: by the cheapest of fp16, fp32 and fp64 that will do (`"discrete"`), with a
-   * simulated error of just the allowed size (`"continuous"`), in fp64 (`"exact"`), or by a function.
+   * simulated error of just the allowed size (`"continuous"`), in fp64 (`"exact"`), or by a
+   * function.
    * @default {"discrete" for a matrix, and "exact" for a LinearOperator}
    */
   products?: "discrete" | "continuous" | "exact" | InexactMap;
   /** Keep the residuals orthogonal, at the price of storing them all. @default {false} */
   reorthogonalize?: boolean;
   /**
-   * The paper's ε. With it, the method makes one run, which ends when q(x) = ½xᵀAx − bᵀx seems to be
-   * within a relative ε of its minimum. That is no checked promise, so the status is `"stopped"`
+   * The paper's ε. With it, the method makes one run, which ends when q(x) = ½xᵀAx − bᵀx seems to
+   * be within a relative ε of its minimum. That is no checked promise, so the status is `"stopped"`
    * unless the residual meets the tolerance too. Without it, runs repeat until the residual does.
    */
   energyTolerance?: number;
-  /** `"theoretical"` (Algorithm 1) uses exact norms, for which it factors A. @default {"practical"} */
+  /**
+   * `"theoretical"` (Algorithm 1) uses exact norms, for which it factors A.
+   * @default {"practical"}
+   */
   algorithm?: "practical" | "theoretical";
-  /** The steps over which the practical test measures the fall of q. Raise it if the test ends runs too soon. @default {10} */
+  /**
+   * The steps over which the practical test measures the fall of q. Raise it if the test ends runs
+   * too soon.
+   * @default {10}
+   */
   delay?: number;
   /** Rough values of A's smallest and largest eigenvalues. @default {estimates by Lanczos} */
   eigenvalues?: readonly [smallest: number, largest: number];
@@ -91,8 +99,8 @@ export function variableCg(given: VariableCgOptions = {}): LinearMethod {
     if (settings.precision || settings.preconditioner) {
       throw new InputError(`"${name}" chooses its own precisions, and takes no preconditioner`);
     }
-    const A = new CountedOperator(source, ledger),
-      isSingleCycle = options.energyTolerance !== undefined;
+    const A = new CountedOperator(source, ledger);
+    const isSingleCycle = options.energyTolerance !== undefined;
     const spectrum = lazy(() => spectrumOf(A, options));
     const factor = options.algorithm === "theoretical" ? choleskyOf(source) : undefined;
     const { maxIterations = isSingleCycle ? 3 * A.rows : undefined } = settings;
@@ -127,7 +135,8 @@ function iteration(
 
   return {
     run(b: Float64Array, z: Float64Array, { reduction, maxSteps, onStep }): CycleEnd {
-      // The error in q goes with the residual's square. A repeat shows that the products were too rough.
+      // The error in q goes with the residual's square. A repeat shows that the products were too
+      // rough.
       const epsilon = energyTolerance ?? (reduction / 10 ** cycles++) ** 2;
       return inexactCg(b, z, {
         epsilon,
@@ -225,7 +234,8 @@ function choleskyOf(A: Operand): Factor {
 function checked(options: VariableCgOptions): VariableCgOptions {
   // deno-fmt-ignore
   checkOptions("variableCg", options, [
-    "products", "reorthogonalize", "energyTolerance", "algorithm", "delay", "eigenvalues", "trace", "levelError", "seed",
+    "products", "reorthogonalize", "energyTolerance", "algorithm", "delay",
+    "eigenvalues", "trace", "levelError", "seed",
   ]);
   const {
     products = "exact",

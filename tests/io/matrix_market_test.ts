@@ -70,8 +70,8 @@ Deno.test("line numbers stay right across the pieces in which a large file is re
 });
 
 Deno.test("decimals are rounded correctly", async () => {
-  const digits = fc.stringMatching(/^[0-9]{1,19}$/),
-    word = fc.tuple(fc.constantFrom("", "-", "+"), digits, digits, fc.nat(19));
+  const digits = fc.stringMatching(/^[0-9]{1,19}$/);
+  const word = fc.tuple(fc.constantFrom("", "-", "+"), digits, digits, fc.nat(19));
   const words = fc.sample(word, { seed: 1, numRuns: 5000 })
     .map(([sign, whole, part, cut]) => `${sign}${whole.slice(cut)}.${part}`);
   words.push("9007199254740993", "900719925474099.3", "4.9e-324", "1.7976931348623157e308");

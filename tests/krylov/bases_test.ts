@@ -31,8 +31,8 @@ Deno.test("CGS2 keeps GMRES's basis orthogonal where modified Gram-Schmidt does 
 });
 
 Deno.test("Lanczos keeps QᵀQ = I and QᵀAQ = T, long after Ritz values converge", () => {
-  const A = SparseMatrix.diagonal(geometricSpectrum(200, 1e8)),
-    { basis: Q, diagonal, offDiagonal } = lanczos(A, { steps: 120 });
+  const A = SparseMatrix.diagonal(geometricSpectrum(200, 1e8));
+  const { basis: Q, diagonal, offDiagonal } = lanczos(A, { steps: 120 });
   const T = tabulate(
     120,
     120,

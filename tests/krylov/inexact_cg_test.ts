@@ -15,13 +15,13 @@ import {
 import { ones } from "../support/systems.ts";
 
 Deno.test("Algorithm 1 keeps Lemma 2, Theorems 1 and 2 and its budget, even with errors that line up", () => {
-  const n = 80,
-    epsilon = 1e-4,
-    lambda = geometricSpectrum(n, 1e3),
-    b = ones(n),
-    x = new Float64Array(n);
-  const inverseNorm = (v) => Math.sqrt(dot(v, v.map((value, i) => value / lambda[i]))),
-    least = -(inverseNorm(b) ** 2) / 2;
+  const n = 80;
+  const epsilon = 1e-4;
+  const lambda = geometricSpectrum(n, 1e3);
+  const b = ones(n);
+  const x = new Float64Array(n);
+  const inverseNorm = (v) => Math.sqrt(dot(v, v.map((value, i) => value / lambda[i])));
+  const least = -(inverseNorm(b) ** 2) / 2;
   const times = (power) => (v, out) => v.forEach((value, i) => out[i] = value * lambda[i] ** power);
   for (const used of [1, 0.3]) {
     const norms = exactNorms(b, epsilon, times(1), times(-1)), drift = new Float64Array(n);

@@ -10,8 +10,8 @@ import {
 import { ones } from "../support/systems.ts";
 
 const N = 12, half = Math.f16round;
-const A = Matrix.random(N, N, { distribution: "normal" }),
-  x = A.row(0).map((value) => value * 1e-3);
+const A = Matrix.random(N, N, { distribution: "normal" });
+const x = A.row(0).map((value) => value * 1e-3);
 const definite = A.multiply(A.transpose()).add(Matrix.identity(N));
 
 /** Textbook elimination, with the engine's own rounding to fp16 after every operation. */
@@ -71,9 +71,9 @@ Deno.test("factors and solves meet their backward error bounds, with entries in 
       );
       assert(right.data.every((value) => arithmetic.round(value) === value));
     };
-    const { L, U, permutation } = arithmetic.lu(A),
-      C = arithmetic.cholesky(definite),
-      b = A.column(0);
+    const { L, U, permutation } = arithmetic.lu(A);
+    const C = arithmetic.cholesky(definite);
+    const b = A.column(0);
     assertNear(L, U, tabulate(N, N, (i, j) => A.get(permutation[i], j)));
     assertNear(C, C.transpose(), definite);
     assertNear(U, new Matrix(N, 1, arithmetic.solveTriangular(U, b, "upper")), new Matrix(N, 1, b));

@@ -21,8 +21,8 @@ const rowsOf = (A) => Matrix.from(A).toArray().map((row) => row.map((value) => v
 for (const Type of [Matrix, SparseMatrix]) {
   Deno.test(`${Type.name} arithmetic agrees with loops over plain arrays`, () => {
     const property = fc.property(operands, ([a, b, c]) => {
-      const [A, B, C] = [a, b, c].map((rows) => Type.from(rows)),
-        columns = a[0].map((_, j) => a.map((row) => row[j]));
+      const [A, B, C] = [a, b, c].map((rows) => Type.from(rows));
+      const columns = a[0].map((_, j) => a.map((row) => row[j]));
       const product = a.map((row) =>
         c[0].map((_, j) => sum(row.map((value, k) => value * c[k][j])))
       );
@@ -55,8 +55,8 @@ for (const Type of [Matrix, SparseMatrix]) {
 Deno.test("triplets are sorted and summed, whatever their order", () => {
   const triplet = fc.tuple(fc.nat(2), fc.nat(49), entry);
   const property = fc.property(fc.array(triplet, { maxLength: 400, size: "max" }), (triplets) => {
-    const expected = new Matrix(3, 50),
-      [i, j, values] = [0, 1, 2].map((k) => triplets.map((t) => t[k]));
+    const expected = new Matrix(3, 50);
+    const [i, j, values] = [0, 1, 2].map((k) => triplets.map((t) => t[k]));
     for (const [i, j, value] of triplets) expected.set(i, j, expected.get(i, j) + value);
     assertEquals(SparseMatrix.fromTriplets(3, 50, i, j, values).toDense(), expected);
   });
@@ -98,9 +98,9 @@ Deno.test("console.log shows aligned entries, and leaves out the middle of a lar
 });
 
 Deno.test("misuse names the argument", () => {
-  const A = Matrix.identity(2),
-    x = new Float64Array(2),
-    int = (...values) => Int32Array.from(values);
+  const A = Matrix.identity(2);
+  const x = new Float64Array(2);
+  const int = (...values) => Int32Array.from(values);
   const misuses = [
     [() => new Matrix(2, 1.5), "cols must be an integer"],
     [() => new Matrix(2, 2, [1, 2, 3]), "data must have length 4"],

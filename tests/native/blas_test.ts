@@ -62,8 +62,8 @@ for (const [Type, tolerance] of [[Float32Array, 1e-5], [Float64Array, 1e-13]]) {
     lapack.trtrs("U", "N", A, asColumn(b.subarray(0, 2)));
     assertNear(b.subarray(0, 2), [5 / 6, 3 / 2]);
 
-    const { u, values, vt } = gesdd(matrix(2, 3, 3, 2, 2, 3, 2, -2)),
-      product = matrix(2, 3, 0, 0, 0, 0, 0, 0);
+    const { u, values, vt } = gesdd(matrix(2, 3, 3, 2, 2, 3, 2, -2));
+    const product = matrix(2, 3, 0, 0, 0, 0, 0, 0);
     assertNear(values, [5, 3]);
     gemm(
       "N",

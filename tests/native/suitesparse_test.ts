@@ -8,8 +8,8 @@ import { assert, assertEquals, assertThrows } from "../support/assert.ts";
 const rows = (entries) => checkRows(SparseMatrix.from(entries));
 
 Deno.test("CHOLMOD solves a definite system, and tells an indefinite one", () => {
-  using factor = new CholmodFactor(rows([[4, 2], [2, 5]])),
-    indefinite = new CholmodFactor(rows([[1, 2], [2, 1]]));
+  using factor = new CholmodFactor(rows([[4, 2], [2, 5]]));
+  using indefinite = new CholmodFactor(rows([[1, 2], [2, 1]]));
   const x = Float64Array.of(8, 12);
   factor.solveInPlace(x);
   assertEquals([...x, factor.isPositiveDefinite, indefinite.isPositiveDefinite], [

@@ -9,8 +9,8 @@ Deno.test("double-double operations are accurate to 8·2⁻¹⁰⁶, also under 
   const draw = (size) =>
     new DoubleDouble(size * random.normal(), size * random.normal() * 2 ** -53);
   for (let trial = 0; trial < 1000; trial++) {
-    const a = draw([1, 1e305, 1e-140][trial % 3]),
-      b = trial % 6 === 0 ? new DoubleDouble(-a.hi, a.lo * 0.3) : draw(1);
+    const a = draw([1, 1e305, 1e-140][trial % 3]);
+    const b = trial % 6 === 0 ? new DoubleDouble(-a.hi, a.lo * 0.3) : draw(1);
     const results = [a.add(b), a.subtract(b), a.multiply(b), a.divide(b), a.abs().sqrt()];
     if (!results.every(({ hi }) => Number.isFinite(hi))) continue;
     const { integers, exponent } = toIntegers([a, b, ...results].flatMap(({ hi, lo }) => [hi, lo]));
@@ -88,17 +88,17 @@ Deno.test("an interval operation on points gives the two neighbours of the exact
 });
 
 Deno.test("an interval operation contains its result for points within its operands", () => {
-  const random = new Random(3),
-    draw = (name) =>
-      new Interval(...[100 * random.normal(), random.normal()].sort((a, b) => a - b), name);
+  const random = new Random(3);
+  const draw = (name) =>
+    new Interval(...[100 * random.normal(), random.normal()].sort((a, b) => a - b), name);
   const within = ({ lower, upper }) =>
     Math.max(lower, -1e9) + random.uniform() * (Math.min(upper, 1e9) - Math.max(lower, -1e9));
   for (let trial = 0; trial < 1000; trial++) {
-    const name = ["e4m3", "e5m2", "fp16"][trial % 3],
-      X = draw(name),
-      Y = draw(name).add(trial % 5),
-      x = within(X),
-      y = within(Y);
+    const name = ["e4m3", "e5m2", "fp16"][trial % 3];
+    const X = draw(name);
+    const Y = draw(name).add(trial % 5);
+    const x = within(X);
+    const y = within(Y);
     const pairs = [
       [X.add(Y), x + y],
       [X.subtract(Y), x - y],

@@ -15,7 +15,10 @@ function assertSameBits(actual, expected, inputs, label) {
   assert(k < 0, `${label}: ${inputs[k]} gave ${actual[k]}, not ${k < 0 || expected(inputs[k])}`);
 }
 
-/** Every positive number of the format, every midpoint and its fp64 neighbours, and a binade of overflow. */
+/**
+ * Every positive number of the format, every midpoint and its fp64 neighbours, and a binade of
+ * overflow.
+ */
 function landmarks({ significandBits: p, exponentBits: w }) {
   const bias = 2 ** (w - 1) - 1, half = 2 ** (p - 1), points = [];
   for (let biased = 0; biased <= 2 ** w; biased++) {
@@ -34,13 +37,13 @@ function landmarks({ significandBits: p, exponentBits: w }) {
 
 for (const name of ["e4m3", "e5m2", "fp16", "bf16"]) {
   Deno.test(`${name}: every value and midpoint rounds as exact arithmetic says, in every mode`, () => {
-    const points = landmarks(formats[name]),
-      inputs = Float64Array.from([...points, ...points.map((x) => -x)]);
+    const points = landmarks(formats[name]);
+    const inputs = Float64Array.from([...points, ...points.map((x) => -x)]);
     const switches = name.startsWith("e") ? [{}, { subnormals: false }, { saturate: true }] : [{}];
     for (const mode of DETERMINISTIC_MODES) {
       for (const options of switches) {
-        const format = { ...formats[name], ...options },
-          exact = (x) => roundExactly(split(x), format, mode);
+        const format = { ...formats[name], ...options };
+        const exact = (x) => roundExactly(split(x), format, mode);
         assertSameBits(roundArray(inputs, name, { mode, ...options }), exact, inputs, mode);
       }
     }
@@ -69,8 +72,8 @@ Deno.test("every operation is correctly rounded, in any format and mode, to the 
       exponentBits,
       subnormals: exponentBits === Infinity || trial % 4 > 0,
     };
-    const arithmetic = new Arithmetic(format, { mode }),
-      span = Math.min(1023, 2 ** (exponentBits - 1));
+    const arithmetic = new Arithmetic(format, { mode });
+    const span = Math.min(1023, 2 ** (exponentBits - 1));
     const significand = () =>
       pick([
         1,
@@ -94,10 +97,10 @@ Deno.test("every operation is correctly rounded, in any format and mode, to the 
           random.integer(2 * span) - span,
         ]);
     for (let k = 0; k < 12; k++) {
-      const x = raw(),
-        a = arithmetic.round(x),
-        b = arithmetic.round(raw()),
-        label = JSON.stringify([format, mode, x, a, b]);
+      const x = raw();
+      const a = arithmetic.round(x);
+      const b = arithmetic.round(raw());
+      const label = JSON.stringify([format, mode, x, a, b]);
       if (x !== 0 && Number.isFinite(x)) {
         assertEquals(a, roundExactly(split(x), format, mode), label);
       }

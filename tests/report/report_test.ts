@@ -39,8 +39,8 @@ Deno.test("results plot directly, even one with no iterations, and a wrong measu
 });
 
 Deno.test("names and text stay text in SVG, HTML and CSV", () => {
-  const text = `"><script>&lt;</script>`,
-    svg = plot({ [text]: { x: [1], y: [1] } }, { title: text, x: { label: text } });
+  const text = `"><script>&lt;</script>`;
+  const svg = plot({ [text]: { x: [1], y: [1] } }, { title: text, x: { label: text } });
   const page = htmlPage(text, [{ heading: text }, { text }, { table: [{ [text]: text }] }, {
     link: text,
     to: text,

@@ -69,9 +69,9 @@ Deno.test("rectangular systems get the exact least-squares or minimum-norm solut
 });
 
 Deno.test("a tolerance is a promise too, whether it is looser or out of reach", () => {
-  const A = withSingularValues(geometricSpectrum(9, 1e5), 1),
-    b = A.row(0),
-    exact = exactSolution(A, b);
+  const A = withSingularValues(geometricSpectrum(9, 1e5), 1);
+  const b = A.row(0);
+  const exact = exactSolution(A, b);
   const loose = solve(A, b, { precision: "fp32", tolerance: 1e-6 });
   assertEquals(loose.status, "converged");
   assert(exactError(loose.x, exact) <= loose.forwardError && loose.forwardError <= 1e-6);

@@ -30,8 +30,8 @@ const residualOf = (A, x, b) =>
 Deno.test("every method meets its tolerance on sparse, dense and matrix-free forms, at any scale", () => {
   for (const method of KRYLOV) {
     for (const factor of [1, 1e-200, 1e200]) {
-      const A = (String(method).endsWith("cg") ? DEFINITE : GENERAL).scale(factor),
-        b = B.map((value) => value * factor);
+      const A = (String(method).endsWith("cg") ? DEFINITE : GENERAL).scale(factor);
+      const b = B.map((value) => value * factor);
       for (const form of [A, A.toDense(), asOperator(A)]) {
         const { x, status, promise, residual, history } = solve(form, b, {
           method,
@@ -142,9 +142,9 @@ Deno.test("only a true residual declares success, on hard systems and in any pre
 });
 
 Deno.test("the default tolerance allows for rounding, and a stated one does not", () => {
-  const A = laplacian(300).multiply(laplacian(300)),
-    options = { method: "cg", maxIterations: 100_000 },
-    b = Matrix.random(300, 1).data;
+  const A = laplacian(300).multiply(laplacian(300));
+  const options = { method: "cg", maxIterations: 100_000 };
+  const b = Matrix.random(300, 1).data;
   const { status, residual } = solve(A, b, options);
   assert(status === "converged" && residual > 1e-10 && residual < 1e-6, `${status} ${residual}`);
   assertEquals(solve(A, b, { ...options, tolerance: 1e-10 }).status, "stalled");
@@ -153,12 +153,12 @@ Deno.test("the default tolerance allows for rounding, and a stated one does not"
 Deno.test("low-precision cycles reach an fp64 residual, in more steps", () => {
   for (const method of ["cg", "gmres"]) {
     const steps = ["fp64", "fp32", "fp16"].map((precision) => {
-      const A = DEFINITE.scale(1e30),
-        { x, status, iterations, cost } = solve(A, B, {
-          method,
-          precision,
-          preconditioner: "jacobi",
-        });
+      const A = DEFINITE.scale(1e30);
+      const { x, status, iterations, cost } = solve(A, B, {
+        method,
+        precision,
+        preconditioner: "jacobi",
+      });
       assertEquals(status, "converged");
       assertLessOrEqual(residualOf(A, x, B), 1e-10);
       assertLessOrEqual(iterations, cost[precision].products);
@@ -169,8 +169,8 @@ Deno.test("low-precision cycles reach an fp64 residual, in more steps", () => {
 });
 
 Deno.test("a preconditioner cuts the steps, and picks an iterative method by itself", () => {
-  const D = SparseMatrix.diagonal(ones(N).map((_, i) => 2 ** (i % 7))),
-    A = D.multiply(DEFINITE).multiply(D);
+  const D = SparseMatrix.diagonal(ones(N).map((_, i) => 2 ** (i % 7)));
+  const A = D.multiply(DEFINITE).multiply(D);
   const jacobi = solve(A, B, { preconditioner: "jacobi" });
   assert(
     jacobi.method === "cg" && jacobi.iterations < solve(A, B, { method: "cg" }).iterations / 3,

@@ -117,11 +117,11 @@ Deno.test("GMRES-IR succeeds far beyond plain refinement, and the default turns 
 });
 
 Deno.test("on a large matrix the default rescues its fp32 factor, and makes none in fp64", () => {
-  const n = 3000,
-    nearlyDependent = (A) => {
-      for (let j = 0; j < n; j++) A.set(0, j, 2 ** 20 * A.get(1, j) + A.get(0, j));
-      return A;
-    };
+  const n = 3000;
+  const nearlyDependent = (A) => {
+    for (let j = 0; j < n; j++) A.set(0, j, 2 ** 20 * A.get(1, j) + A.get(0, j));
+    return A;
+  };
   const { A, b, x } = integerSystem(n, 1, nearlyDependent), result = solve(A, b);
   assertKeepsPromise(result, x);
   assertEquals([result.method, result.cost.fp64.factorizations], ["gmres-ir", 0]);

@@ -12,16 +12,16 @@ export function roundExactly([m, e], format, mode) {
   const { significandBits: p, exponentBits: w, subnormals = true, saturate = false } = format;
   const isOcp = format.name === "e4m3", sign = m < 0n ? -1 : 1, size = abs(m);
   const bias = w === Infinity ? 1023 : 2 ** (w - 1) - 1, least = w === Infinity ? -1074 : 1 - bias;
-  const max = isOcp ? 448 : toNumber(2n ** BigInt(p) - 1n, bias - p + 1),
-    top = bitLength(size) - 1 + e;
+  const max = isOcp ? 448 : toNumber(2n ** BigInt(p) - 1n, bias - p + 1);
+  const top = bitLength(size) - 1 + e;
   const quantum = top < least && !subnormals
     ? least
     : Math.max(Math.max(top, least) - p + 1, -1074);
 
   const shift = BigInt(quantum - e), whole = size >> shift;
-  const twiceRest = shift > 0n ? 2n * (size - (whole << shift)) : 0n,
-    unit = 1n << shift,
-    isOdd = whole % 2n === 1n;
+  const twiceRest = shift > 0n ? 2n * (size - (whole << shift)) : 0n;
+  const unit = 1n << shift;
+  const isOdd = whole % 2n === 1n;
   const isOutward = mode === (sign > 0 ? "up" : "down");
   const isAway = twiceRest > 0n &&
     (mode === "nearest"

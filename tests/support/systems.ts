@@ -111,9 +111,9 @@ const KINDS = {
     return [A, true];
   },
   singular(n, random) {
-    const rank = random.integer(n),
-      draw = () => random.integer(19) - 9,
-      left = tabulate(n, rank, draw);
+    const rank = random.integer(n);
+    const draw = () => random.integer(19) - 9;
+    const left = tabulate(n, rank, draw);
     const A = left.multiply(pick(random, [left.transpose(), tabulate(rank, n, draw)]));
     const shifts = ones(n).map(() => 2 ** pick(random, [0, 0, random.integer(80)]));
     return [pick(random, [A, Matrix.diagonal(shifts).multiply(A), A.scale(0.1)]), false];

@@ -10,8 +10,8 @@ export const experiment: Experiment = {
     "Mixed-IR on a uniform random system of order 1000, as in the paper, following one entry of the residual.",
   run(lab): void {
     const { history } = solve(...uniformSystem(1000, lab.seed), PRESETS["Mixed-IR"]);
-    const bits = history.map(({ cancellationBits = NaN }) => cancellationBits),
-      steps = bits.map((_, k) => k + 1);
+    const bits = history.map(({ cancellationBits = NaN }) => cancellationBits);
+    const steps = bits.map((_, k) => k + 1);
     const crossing = bits.findIndex((count) => count > 53) + 1;
 
     lab.require({

@@ -21,8 +21,8 @@ export const experiment: Experiment = {
         const [A, b] = uniformSystem(n, 10 * lab.seed + trial);
         const reference = solve(A, b, PRESETS["Uni-IR"]).x;
         return Object.entries(METHODS).map(([method, options]) => {
-          const start = performance.now(),
-            { x, status, iterations, cost, history } = solve(A, b, options);
+          const start = performance.now();
+          const { x, status, iterations, cost, history } = solve(A, b, options);
           const ms = performance.now() - start, inner = history.at(-1)?.innerIterations ?? 0;
           const error = status === "converged" ? relativeError(x, reference) : Infinity;
           return {

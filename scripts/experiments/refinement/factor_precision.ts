@@ -16,8 +16,8 @@ export const experiment: Experiment = {
     const trials = Array.from({ length: count }, (_, k) => {
       lab.progress(`matrix ${k + 1} of ${count}`);
       const seed = 2 * (count * lab.seed + k), distribution = "normal";
-      const A = Matrix.random(64, 64, { seed, distribution }),
-        b = Matrix.random(64, 1, { seed: seed + 1, distribution }).data;
+      const A = Matrix.random(64, 64, { seed, distribution });
+      const b = Matrix.random(64, 1, { seed: seed + 1, distribution }).data;
       const { x, condition } = solve(A, b);
       const errors = BITS.map((significandBits) => {
         const precision = { significandBits, exponentBits: Infinity };
@@ -29,8 +29,8 @@ export const experiment: Experiment = {
       return { condition, errors };
     });
 
-    const conditions = trials.map(({ condition }) => condition),
-      errorsAt = (level: number): number[] => trials.map(({ errors }) => errors[level]);
+    const conditions = trials.map(({ condition }) => condition);
+    const errorsAt = (level: number): number[] => trials.map(({ errors }) => errors[level]);
     const gains = [0, 1].map((level) =>
       median(trials.map(({ errors }) => errors[level] / errors[level + 1]))
     );

@@ -16,14 +16,15 @@ export const experiment: Experiment = {
       return { name, ...solve(A, b, options) };
     });
     const [uni, , trans] = results;
-    // A step's correction estimates the error before it, and the result bounds the error after the last.
+    // A step's correction estimates the error before it, and the result bounds the error after the
+    // last.
     const curves = Object.fromEntries(results.map(({ name, history, forwardError }) => {
       const errors = history.map(({ correction = NaN }) => correction);
       return [name, name === "Trans-IR" ? [...errors, forwardError] : errors];
     }));
-    const errors = curves["Trans-IR"],
-      rate = errors[1] / errors[0],
-      plateau = errors[errors.length - 2];
+    const errors = curves["Trans-IR"];
+    const rate = errors[1] / errors[0];
+    const plateau = errors[errors.length - 2];
     const { condition } = uni, last = Math.max(trans.forwardError, relativeError(trans.x, uni.x));
 
     lab.require(

@@ -49,9 +49,9 @@ export function measure(
   energyTolerance = EPSILON,
 ): Measured {
   const method = variableCg({ ...VARIANTS[variant], eigenvalues, energyTolerance, seed });
-  const result = solve(A, b, { method }),
-    best = solve(A, b).x,
-    miss = result.x.map((value, i) => value - best[i]);
+  const result = solve(A, b, { method });
+  const best = solve(A, b).x;
+  const miss = result.x.map((value, i) => value - best[i]);
   const dot = (u: Float64Array, v: Float64Array): number =>
     u.reduce((sum, value, i) => sum + value * v[i], 0);
   return {

@@ -22,8 +22,8 @@ const STEPS = {
   "discrete iCG": [19, 63, 152, 185, 402, 323, 711, 957],
   "discrete iCGR": [19, 63, 152, 129, 293, 188, 230, 269],
 } satisfies Partial<Record<Variant, number[]>>;
-const CONTINUOUS_COST = [6, 28, 76, 60, 140, 99, 140, 170],
-  DISCRETE_COST = [1.9, 17, 9.5, 8.1, 18, 31, 14, 41];
+const CONTINUOUS_COST = [6, 28, 76, 60, 140, 99, 140, 170];
+const DISCRETE_COST = [1.9, 17, 9.5, 8.1, 18, 31, 14, 41];
 
 export const experiment: Experiment = {
   title: "Variable-precision CG on real matrices (Tables 4 to 6)",
@@ -85,8 +85,8 @@ export const experiment: Experiment = {
       largestDeviation(conditions, CONDITIONS) <= 0.1,
     );
     for (const variant of variants) {
-      const steps = ours(variant, "steps"),
-        comparison = compare(`Steps of ${variant}, within 15%`, STEPS[variant], steps);
+      const steps = ours(variant, "steps");
+      const comparison = compare(`Steps of ${variant}, within 15%`, STEPS[variant], steps);
       const outliers = MATRICES.filter((_, k) =>
         largestDeviation([steps[k]], [STEPS[variant][k]]) > 0.15
       );
@@ -98,9 +98,9 @@ export const experiment: Experiment = {
           `further off on ${outliers.join(" and ")}, and the paper's b is unknown`,
         );}
     }
-    const nos1 = MATRICES.indexOf("nos1"),
-      error = ours("CG", "error")[nos1],
-      steps = ours("CG", "steps")[nos1];
+    const nos1 = MATRICES.indexOf("nos1");
+    const error = ours("CG", "error")[nos1];
+    const steps = ours("CG", "steps")[nos1];
     lab.require({
       claim: "Plain CG fails on nos1",
       paper: "711 steps, error 3.1e-1",

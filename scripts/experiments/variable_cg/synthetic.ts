@@ -14,8 +14,8 @@ const STEPS: Record<Variant, number[]> = {
   "discrete iCG": [21, 44, 112, 302, 805, 2067, 3000, 3000],
   "discrete iCGR": [21, 44, 112, 266, 436, 558, 642, 704],
 };
-const CONTINUOUS_COST = [6, 16, 46, 120, 220, 300, 370, 440],
-  DISCRETE_COST = [1.9, 6.7, 26, 87, 280, 460, 590, 680];
+const CONTINUOUS_COST = [6, 16, 46, 120, 220, 300, 370, 440];
+const DISCRETE_COST = [1.9, 6.7, 26, 87, 280, 460, 590, 680];
 
 export const experiment: Experiment = {
   title: "Variable-precision CG on diagonal matrices (Tables 1 to 3)",
@@ -75,9 +75,9 @@ export const experiment: Experiment = {
       ours: `at most ${error.toExponential(1)}`,
     }, error <= EPSILON);
 
-    const continuous = ours("continuous iCGR", "cost"),
-      discrete = ours("discrete iCGR", "cost"),
-      exact = ours("CGR", "cost");
+    const continuous = ours("continuous iCGR", "cost");
+    const discrete = ours("discrete iCGR", "cost");
+    const exact = ours("CGR", "cost");
     const costDeviation = largestDeviation(continuous, CONTINUOUS_COST);
     lab.require(
       compare(
