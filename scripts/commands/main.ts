@@ -3,18 +3,13 @@
 import { InputError, SetupError } from "../../mod.ts";
 import { type Command, EXIT, showProgress } from "./command.ts";
 
-// Loaded on demand, so that solving does not wait for the plotting libraries.
-const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
-  ["solve", () => import("./solve.ts")],
-  ["experiment", () => import("./experiment.ts")],
-  ["doctor", () => import("./doctor.ts")],
-]);
+const COMMANDS = ["solve", "experiment", "doctor"];
 
 async function main([name, ...args]: string[]): Promise<number> {
   try {
-    const load = COMMANDS.get(name);
-    if (!load) throw new InputError(`Name a command: ${[...COMMANDS.keys()].join(", ")}`);
-    const { command } = await load();
+    if (!COMMANDS.includes(name)) throw new InputError(`Name a command: ${COMMANDS.join(", ")}`);
+    // A computed name, so that solving neither loads nor downloads the plotting libraries.
+    const { command }: { command: Command } = await import(`./${name}.ts`);
     if (!args.includes("--help") && !args.includes("-h")) return await command.run(args);
     console.log(command.help);
     return EXIT.success;

@@ -1,6 +1,6 @@
 import { check, checkInteger, MAX_INDEX } from "../core/checks.ts";
 import { productError, sumError } from "../core/error_free.ts";
-import { exponentOf, timesPowerOfTwo } from "./power_of_two.ts";
+import { exponentOf, inLeastUnits, timesPowerOfTwo } from "./power_of_two.ts";
 
 /**
  * A number with about 32 significant digits and fp64's range, held as the sum of two fp64 numbers.
@@ -142,12 +142,6 @@ function isOrdinary(x: number): boolean {
 function shifted({ hi, lo }: DoubleDouble, k: number): DoubleDouble {
   const top = timesPowerOfTwo(hi, k);
   return new DoubleDouble(top, Number.isFinite(top) ? timesPowerOfTwo(lo, k) : 0);
-}
-
-/** Returns x·2¹⁰⁷⁴, which is an integer for every finite fp64 number. */
-function inLeastUnits(x: number): bigint {
-  const quantum = Math.max(exponentOf(x) - 52, -1074);
-  return BigInt(timesPowerOfTwo(x, -quantum)) << BigInt(quantum + 1074);
 }
 
 function parse(text: string): DoubleDouble {

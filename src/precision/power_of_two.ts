@@ -34,3 +34,9 @@ export function timesPowerOfTwo(x: number, k: number): number {
 export function normalizer(size: number): number {
   return size === 0 ? 1 : powerOfTwo(-exponentOf(size));
 }
+
+/** Returns x·2¹⁰⁷⁴, which is an integer for every finite fp64 number. */
+export function inLeastUnits(x: number): bigint {
+  const quantum = Math.max(exponentOf(x) - 52, -1074);
+  return BigInt(timesPowerOfTwo(x, -quantum)) << BigInt(quantum + 1074);
+}

@@ -13,12 +13,14 @@ import type { Attempt, Outcome, Target, Techniques, Use } from "./attempt.ts";
 import { explain, type Facts } from "./explain.ts";
 import { FactorStock } from "./factor_stock.ts";
 import { ladder } from "./ladder.ts";
-import { truncatedSolver } from "./least_squares.ts";
+import { isOrthogonal, truncatedSolver } from "./least_squares.ts";
 import type { Operand, PreparedSolver } from "./method.ts";
 import type { Settings } from "./options.ts";
 import type { LinearLedger, LinearResult, LinearStep } from "./result.ts";
 
 const DEFAULT_MAX_ITERATIONS = 50;
+/** Beyond this order, a better x for a singular matrix is not worth the wait. */
+const LARGEST_SQUARE_SVD = 1000;
 
 /** What distinguishes one direct method from another. */
 export interface DirectStrategy extends Pick<Use, "gmres" | "gmresSteps"> {
@@ -85,19 +87,21 @@ export class DirectSolver implements PreparedSolver {
       if (!mayGoOn || history.length === this.settings.maxIterations) break;
       this.#stock.setbacks.set(attempt.name, "did not reach the tolerance");
     }
+    if (best && this.A.rows > this.A.cols && isOrthogonal(this.A as Matrix, b)) {
+      return { ...best, ...exactZero(this.A.cols), history };
+    }
     return best && { ...best, history };
   }
 
   #withoutTrust(b: Float64Array, x0: Float64Array | undefined): Answer {
-    const { A } = this, { lastResort } = this.#stock, zeros = new Float64Array(A.cols);
-    if (A.rows * A.cols === 0) {
-      return { x: zeros, status: "converged", history: [], forwardError: 0, backwardError: 0 };
-    }
+    const { A } = this, { lastResort } = this.#stock;
+    if (A.rows * A.cols === 0) return exactZero(A.cols);
     // Only a failure in fp64 shows that the matrix is to blame.
     const status = this.strategy.precisions.includes(FP64) ? "singular" : "precision-limit";
     if (lastResort && A.rows === A.cols) return { ...this.#refine(lastResort, b, x0, 0), status };
 
-    const x = A.rows === A.cols ? zeros : this.#truncated()(b);
+    const affordsSvd = A instanceof Matrix && (A.rows !== A.cols || A.rows <= LARGEST_SQUARE_SVD);
+    const x = affordsSvd ? this.#truncated()(b) : new Float64Array(A.cols);
     const misfit = normInf(A.multiply(x).map((value, i) => b[i] - value));
     const backwardError = misfit / (A.norm("inf") * normInf(x) + normInf(b)) || 0;
     return { x, status, history: [], forwardError: Infinity, backwardError };
@@ -144,6 +148,16 @@ export class DirectSolver implements PreparedSolver {
     if (attempt?.isTrusted && this.#hasChosenPrecisions) return "refinement";
     return attempt && !attempt.isCoarse ? "fp64" : "factor";
   }
+}
+
+function exactZero(length: number): Outcome {
+  return {
+    x: new Float64Array(length),
+    status: "converged",
+    history: [],
+    forwardError: 0,
+    backwardError: 0,
+  };
 }
 
 function conditionOf({ attempt, status }: Answer): number {

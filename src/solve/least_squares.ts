@@ -18,7 +18,7 @@ import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
 import type { Matrix } from "../linalg/matrix.ts";
 import type { ResidualOperator, ScaledMatrix } from "../linalg/scaled_matrix.ts";
 import { axpy } from "../linalg/vector.ts";
-import { normalizer } from "../precision/power_of_two.ts";
+import { inLeastUnits, normalizer } from "../precision/power_of_two.ts";
 
 /**
  * The square system of a rectangular A, and its factor, or nothing if A's rank is plainly short.
@@ -72,6 +72,18 @@ export function truncatedSolver(A: Matrix): (b: Float64Array) => Float64Array {
     gemv("T", 1, vt, coefficients.map((c, k) => values[k] > negligible ? c / values[k] : 0), 0, x);
     return x;
   };
+}
+
+/** Whether Aᵀb = 0 exactly. The solution is then 0, for which no relative error can be bounded. */
+export function isOrthogonal({ rows, cols, data }: Matrix, b: Float64Array): boolean {
+  for (let j = 0; j < cols; j++) {
+    const product = b.reduce(
+      (sum, bi, i) => sum + inLeastUnits(data[i + j * rows]) * inLeastUnits(bi),
+      0n,
+    );
+    if (product !== 0n) return false;
+  }
+  return true;
 }
 
 class AugmentedMatrix implements ResidualOperator {

@@ -49,6 +49,11 @@ Deno.test("a singular matrix is singular also when b lies in its range, or is 0"
   }
 });
 
+Deno.test("where no factor exists, x is the least-squares solution of least norm", () => {
+  const { x, status } = solve([[2, 0], [0, 0]], [1, 1]);
+  assertEquals([status, ...x], ["singular", 0.5, 0]);
+});
+
 Deno.test("a NaN or an infinity throws at once, and names the entry", () => {
   for (const bad of [NaN, Infinity, -Infinity]) {
     for (const A of bothForms([[1, 2], [bad, 4]])) {
@@ -182,6 +187,8 @@ Deno.test("a rectangular system says which solution it got", () => {
   assertKeepsPromise(wide, [1, 2]);
   assertStringIncludes(tall.message, "least-squares");
   assertStringIncludes(wide.message, "minimum-norm");
+  const orthogonal = solve([[0.1], [0.3], [0.2]], [0.3, -0.1, 0]);
+  assertEquals([orthogonal.status, ...orthogonal.x], ["converged", 0]);
   const deficient = solve([[1, 1], [1, 1], [1, 1]], [1, 2, 3]);
   assertEquals(deficient.status, "singular");
   assertLessOrEqual(relativeError(deficient.x, [1, 1]), 1e-14);
