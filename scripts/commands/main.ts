@@ -3,13 +3,18 @@
 import { InputError, SetupError } from "../../mod.ts";
 import { type Command, EXIT, showProgress } from "./command.ts";
 
-const COMMANDS = ["solve", "experiment", "doctor"];
+// Loaded on demand, so that solving does not wait for the plotting libraries.
+const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
+  ["solve", () => import("./solve.ts")],
+  ["experiment", () => import("./experiment.ts")],
+  ["doctor", () => import("./doctor.ts")],
+]);
 
 async function main([name, ...args]: string[]): Promise<number> {
   try {
-    if (!COMMANDS.includes(name)) throw new InputError(`Name a command: ${COMMANDS.join(", ")}`);
-    // A computed name, so that solving neither loads nor downloads the plotting libraries.
-    const { command }: { command: Command } = await import(`./${name}.ts`);
+    const load = COMMANDS.get(name);
+    if (!load) throw new InputError(`Name a command: ${[...COMMANDS.keys()].join(", ")}`);
+    const { command } = await load();
     if (!args.includes("--help") && !args.includes("-h")) return await command.run(args);
     console.log(command.help);
     return EXIT.success;

@@ -7,9 +7,9 @@ import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator, shapeOf } from "../linalg/operator.ts";
 import { FP64, type Routines } from "../linalg/routines.ts";
 import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
-import { normInf } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import type { Attempt, Outcome, Target, Techniques, Use } from "./attempt.ts";
+import { backwardErrorOf } from "./error_bounds.ts";
 import { explain, type Facts } from "./explain.ts";
 import { FactorStock } from "./factor_stock.ts";
 import { ladder } from "./ladder.ts";
@@ -102,9 +102,13 @@ export class DirectSolver implements PreparedSolver {
 
     const affordsSvd = A instanceof Matrix && (A.rows !== A.cols || A.rows <= LARGEST_SQUARE_SVD);
     const x = affordsSvd ? this.#truncated()(b) : new Float64Array(A.cols);
-    const misfit = normInf(A.multiply(x).map((value, i) => b[i] - value));
-    const backwardError = misfit / (A.norm("inf") * normInf(x) + normInf(b)) || 0;
-    return { x, status, history: [], forwardError: Infinity, backwardError };
+    return {
+      x,
+      status,
+      history: [],
+      forwardError: Infinity,
+      backwardError: backwardErrorOf(A, x, b),
+    };
   }
 
   #refine(

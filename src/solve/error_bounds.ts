@@ -14,8 +14,9 @@
 import { addToVector } from "../core/error_free.ts";
 import type { TransposableSolver } from "../linalg/factor.ts";
 import { estimateInverseNorm } from "../linalg/inverse_norm.ts";
-import { isUniform, normInf, times, weightedNormInf } from "../linalg/vector.ts";
-import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
+import { scaled, type StoredMatrix } from "../linalg/scaled_matrix.ts";
+import { filled, isUniform, normInf, times, weightedNormInf } from "../linalg/vector.ts";
+import { normalizer, UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import { type Inspection, widenUntilResolved } from "./inspect.ts";
 import { type Correction, correctionAt, type Goal, refineCorrection } from "./refine.ts";
 import type { Errors } from "./result.ts";
@@ -148,4 +149,14 @@ export class ErrorBounds {
     const least = this.#size(y) - distance;
     return least > 0 ? distance / least * ROUND_UP : Infinity;
   }
+}
+
+/** The backward error of x where there is no factor, from a double-double residual. */
+export function backwardErrorOf(A: StoredMatrix, x: Float64Array, b: Float64Array): number {
+  const unit = normalizer(A.norm("inf")), r = { hi: times(unit, b), lo: filled(A.rows, 0) };
+  const size = A.norm("inf") * unit * normInf(x) + normInf(r.hi);
+  scaled(A, { rows: filled(A.rows, unit), cols: filled(A.cols, 1) })
+    .subtractProductExtended({ hi: x, lo: filled(A.cols, 0) }, r);
+  // No backward error exceeds 1, which stands in if the residual overflowed.
+  return normInf(r.hi) === 0 ? 0 : normInf(r.hi) / size || 1;
 }
