@@ -79,5 +79,8 @@ export {
 } from "./src/solve/solve.ts";
 export { variableCg, type VariableCgOptions } from "./src/solve/variable_cg.ts";
 
+export type { Constraints, Problem } from "./src/optimize/problem.ts";
+
+export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";
 export { readMatrix } from "./src/io/matrix_market_reader.ts";
 export { writeMatrix, type WriteMatrixOptions } from "./src/io/matrix_market_writer.ts";

@@ -2,9 +2,9 @@
 
 import { MAX_INDEX } from "../core/checks.ts";
 import { describe } from "../core/errors.ts";
-import { compressTriplets } from "../linalg/compress.ts";
 import { Matrix } from "../linalg/matrix.ts";
-import { fromCompressed, type SparseMatrix } from "../linalg/sparse_matrix.ts";
+import type { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { Triplets } from "../linalg/triplets.ts";
 import { toPath } from "./files.ts";
 import { Growing } from "../core/growing.ts";
 import { Scanner } from "./scanner.ts";
@@ -138,13 +138,7 @@ function arrayBody(scanner: Scanner, banner: Banner, rows: number, cols: number)
 function coordinateBody(scanner: Scanner, banner: Banner, rows: number, cols: number): Body {
   const sign = MIRROR[banner.symmetry], copies = sign === 0 ? 1 : 2;
   const count = scanner.integer("the number of entries", 0, Math.floor(MAX_INDEX / copies));
-  const I = new Growing(Int32Array, copies * count), J = new Growing(Int32Array, copies * count);
-  const values = new Growing(Float64Array, copies * count);
-  const store = (i: number, j: number, value: number): void => {
-    I.push(i - 1);
-    J.push(j - 1);
-    values.push(value);
-  };
+  const entries = new Triplets(copies * count);
   // A file that lists both triangles under a symmetric banner would be read with doubled entries.
   let triangle = 0;
 
@@ -154,7 +148,7 @@ function coordinateBody(scanner: Scanner, banner: Banner, rows: number, cols: nu
       const i = scanner.integer("the row index", 1, rows);
       const j = scanner.integer("the column index", 1, cols);
       const value = readValue(scanner, banner);
-      store(i, j, value);
+      entries.add(i - 1, j - 1, value);
       if (sign < 0 && i === j && value !== 0) {
         scanner.fail(`a skew-symmetric matrix has a zero diagonal, but (${i}, ${j}) is ${value}`);
       }
@@ -165,8 +159,8 @@ function coordinateBody(scanner: Scanner, banner: Banner, rows: number, cols: nu
             'If the file lists the whole matrix, write "general" in its banner',
         );
       }
-      store(j, i, sign * value);
+      entries.add(j - 1, i - 1, sign * value);
     },
-    build: () => fromCompressed(compressTriplets(rows, cols, I.view(), J.view(), values.view())),
+    build: () => entries.build(rows, cols),
   };
 }

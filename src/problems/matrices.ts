@@ -2,7 +2,8 @@
 
 import { geqrf, ormqr } from "../../native/lapack_orthogonal.ts";
 import { Matrix } from "../linalg/matrix.ts";
-import { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import type { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { Triplets } from "../linalg/triplets.ts";
 
 /** The matrix whose entry (i, j) is `entry(i, j)`. */
 export function tabulate(
@@ -44,21 +45,16 @@ export function withEigenvalues(values: Float64Array, seed: number): Matrix {
 /** The finite-difference Laplacian on a grid with these sides and zero boundary values. */
 export function laplacian(...sides: number[]): SparseMatrix {
   const n = sides.reduce((product, side) => product * side, 1);
-  const i: number[] = [], j: number[] = [], values: number[] = [];
-  const add = (row: number, column: number, value: number): void => {
-    i.push(row);
-    j.push(column);
-    values.push(value);
-  };
+  const entries = new Triplets();
   for (let point = 0; point < n; point++) {
-    add(point, point, 2 * sides.length);
+    entries.add(point, point, 2 * sides.length);
     for (let axis = 0, stride = 1; axis < sides.length; stride *= sides[axis++]) {
       const coordinate = Math.floor(point / stride) % sides[axis];
-      if (coordinate > 0) add(point, point - stride, -1);
-      if (coordinate < sides[axis] - 1) add(point, point + stride, -1);
+      if (coordinate > 0) entries.add(point, point - stride, -1);
+      if (coordinate < sides[axis] - 1) entries.add(point, point + stride, -1);
     }
   }
-  return SparseMatrix.fromTriplets(n, n, i, j, values);
+  return entries.build(n, n);
 }
 
 /** Overwrites A with QA, for a random orthogonal Q. */
