@@ -1,6 +1,6 @@
 /**
  * Mantissa solves linear systems with only the precision that the answer needs, and says how
- * accurate the answer is.
+ * accurate the answer is. It also emulates low precisions, and differentiates plain functions.
  *
  * ```ts
  * import { solve } from "@mantissa/mantissa";
@@ -79,6 +79,20 @@ export {
 } from "./src/solve/solve.ts";
 export { variableCg, type VariableCgOptions } from "./src/solve/variable_cg.ts";
 
+export {
+  type Derivative,
+  type DerivativeOptions,
+  gradient,
+  hessian,
+  jacobian,
+} from "./src/autodiff/derivatives.ts";
+export type { Derivatives, PlainFunction } from "./src/autodiff/differentiable.ts";
+
+export {
+  checkDerivatives,
+  type CheckDerivativesOptions,
+  type DerivativeCheck,
+} from "./src/optimize/check_derivatives.ts";
 export type { Constraints, Problem } from "./src/optimize/problem.ts";
 
 export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";

@@ -19,6 +19,11 @@ export class Growing<T extends Int32Array | Float64Array> {
     this.#items[this.length++] = value;
   }
 
+  /** The array that holds the values, with room to spare. The next `push` may replace it. */
+  storage(): T {
+    return this.#items;
+  }
+
   /** The values so far, without a copy. */
   view(): T {
     return this.#items.subarray(0, this.length) as T;
