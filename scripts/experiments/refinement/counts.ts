@@ -81,7 +81,7 @@ export const experiment: Experiment = {
         ours: listOf([breakEven]),
       },
       breakEven >= 6 && breakEven <= 10 ? "matches" : "differs",
-      "smaller systems need fewer inner steps",
+      "here two or three inner steps already save a double-double residual",
     );
     const speedUps = means("Mixed-IR", "ms").map((ms, k) => ms / means("Trans-IR", "ms")[k]);
     lab.observe(
