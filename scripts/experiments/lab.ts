@@ -90,3 +90,13 @@ export function listOf(values: readonly number[]): string {
     ", ",
   );
 }
+
+/** A row of a paper's table beside ours. */
+export function compareLists(
+  claim: string,
+  paper: readonly number[],
+  ours: readonly number[],
+): Comparison {
+  const percent = (100 * largestDeviation(ours, paper)).toFixed(1);
+  return { claim, paper: listOf(paper), ours: `${listOf(ours)} (off by up to ${percent}%)` };
+}

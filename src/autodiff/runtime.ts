@@ -48,7 +48,7 @@ export function plain<T>(value: T | Active): T | number {
 }
 
 /** Stands in for `Float64Array`, which cannot hold an {@linkcode Active}. */
-export class ScalarArray extends Array<Scalar> {
+class ScalarArray extends Array<Scalar> {
   constructor(source: number | Iterable<Scalar> | ArrayLike<Scalar> = 0) {
     super();
     if (typeof source === "number") { for (let i = 0; i < source; i++) this.push(0); }

@@ -54,7 +54,7 @@ export function checkLength(name: string, values: ArrayLike<unknown>, length: nu
   throw new InputError(`${name} must have length ${length}, but has length ${values.length}`);
 }
 
-export function checkFinite(name: string, values: Float64Array): void {
+function checkFinite(name: string, values: Float64Array): void {
   for (let i = 0; i < values.length; i++) {
     if (!Number.isFinite(values[i])) check(false, `${name}[${i}]`, "be finite", values[i]);
   }

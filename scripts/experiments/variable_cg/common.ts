@@ -16,7 +16,7 @@ export const PAPER = "Gratton, Simon, Titley-Peloquin and Toint, " +
 export const EPSILON = 1e-5;
 
 /** The rows of the paper's tables. Its exact methods use the exact test for stopping. */
-export const VARIANTS = {
+const VARIANTS = {
   "CG": { algorithm: "theoretical", products: "exact" },
   "CGR": { algorithm: "theoretical", products: "exact", reorthogonalize: true },
   "theoretical iCG": { algorithm: "theoretical", products: "continuous" },

@@ -1,6 +1,6 @@
 import { Matrix } from "../../../mod.ts";
 import { performanceProfile } from "../../../src/report/mod.ts";
-import { type Comparison, type Experiment, largestDeviation, listOf, median } from "../lab.ts";
+import { compareLists, type Experiment, largestDeviation, median } from "../lab.ts";
 import { EPSILON, measure, PAPER, publicMatrix, type Variant } from "./common.ts";
 
 const MATRICES = [
@@ -70,14 +70,9 @@ export const experiment: Experiment = {
     }
     const ours = (variant: string, field: "steps" | "cost" | "error"): number[] =>
       runs.filter((run) => run.variant === variant).map((run) => run[field]);
-    const compare = (claim: string, paper: number[], values: number[]): Comparison => ({
-      claim,
-      paper: listOf(paper),
-      ours: listOf(values),
-    });
 
     lab.require(
-      compare(
+      compareLists(
         "Condition numbers, within 10%",
         CONDITIONS,
         conditions.map((value) => Number(value.toPrecision(2))),
@@ -86,7 +81,7 @@ export const experiment: Experiment = {
     );
     for (const variant of variants) {
       const steps = ours(variant, "steps");
-      const comparison = compare(`Steps of ${variant}, within 15%`, STEPS[variant], steps);
+      const comparison = compareLists(`Steps of ${variant}, within 15%`, STEPS[variant], steps);
       const outliers = MATRICES.filter((_, k) =>
         largestDeviation([steps[k]], [STEPS[variant][k]]) > 0.15
       );
@@ -108,12 +103,12 @@ export const experiment: Experiment = {
     }, steps === 711 && error > EPSILON);
     const continuous = ours("continuous iCGR", "cost"), exact = ours("CGR", "cost");
     lab.require(
-      compare("Cost of continuous iCGR: below CGR's", CONTINUOUS_COST, continuous),
+      compareLists("Cost of continuous iCGR: below CGR's", CONTINUOUS_COST, continuous),
       continuous.every((cost, k) => cost < exact[k]),
       "same trend",
     );
     lab.observe(
-      compare("Cost of discrete iCGR", DISCRETE_COST, ours("discrete iCGR", "cost")),
+      compareLists("Cost of discrete iCGR", DISCRETE_COST, ours("discrete iCGR", "cost")),
       "cannot be reproduced",
       "the paper runs nos1, with κ = 2e7, nearly all in half precision, which real fp16 cannot do",
     );

@@ -1,5 +1,5 @@
 import { plot } from "../../../src/report/mod.ts";
-import { type Comparison, type Experiment, largestDeviation, listOf } from "../lab.ts";
+import { compareLists, type Experiment, largestDeviation } from "../lab.ts";
 import { EPSILON, logSpaced, measure, PAPER, type Variant } from "./common.ts";
 
 const CONDITIONS = [1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
@@ -45,15 +45,6 @@ export const experiment: Experiment = {
     );
     const ours = (variant: Variant, field: "steps" | "cost" | "error"): number[] =>
       runs.filter((run) => run.variant === variant).map((run) => run[field]);
-    const compare = (claim: string, paper: number[], values: number[]): Comparison => (
-      {
-        claim,
-        paper: listOf(paper),
-        ours: `${listOf(values)} (off by up to ${
-          (100 * largestDeviation(values, paper)).toFixed(1)
-        }%)`,
-      }
-    );
 
     for (const variant of variants) {
       const steps = ours(variant, "steps"), deviation = largestDeviation(steps, STEPS[variant]);
@@ -63,7 +54,7 @@ export const experiment: Experiment = {
         isRandom ? " (10% for the trend, as its errors are random)" : ""
       }`;
       lab.require(
-        compare(claim, STEPS[variant], steps),
+        compareLists(claim, STEPS[variant], steps),
         deviation <= (isRandom ? 0.1 : 0.02),
         deviation <= 0.02 ? "matches" : "same trend",
       );
@@ -80,7 +71,7 @@ export const experiment: Experiment = {
     const exact = ours("CGR", "cost");
     const costDeviation = largestDeviation(continuous, CONTINUOUS_COST);
     lab.require(
-      compare(
+      compareLists(
         "Cost of continuous iCGR, within 15% (25% for the trend)",
         CONTINUOUS_COST,
         continuous,
@@ -89,7 +80,7 @@ export const experiment: Experiment = {
       costDeviation <= 0.15 ? "matches" : "same trend",
     );
     lab.require(
-      compare(
+      compareLists(
         "Cost of discrete iCGR: below CGR's up to κ = 1e5, by a margin that shrinks. The paper's levels are more accurate than real ones",
         DISCRETE_COST,
         discrete,
