@@ -93,6 +93,26 @@ export {
   type CheckDerivativesOptions,
   type DerivativeCheck,
 } from "./src/optimize/check_derivatives.ts";
+export type { Bound } from "./src/optimize/box.ts";
+export type { MinimizeMethod } from "./src/optimize/method.ts";
+export type { MinimizeMethodName } from "./src/optimize/methods.ts";
+export { minimize, type MinimizeOptions } from "./src/optimize/minimize.ts";
+export type { BoundOptions, RunOptions } from "./src/optimize/options.ts";
+export type {
+  MinimizeOperation,
+  MinimizeResult,
+  MinimizeStep,
+  Progress,
+} from "./src/optimize/result.ts";
+export type { OracleOptions } from "./src/optimize/steps/eigenvalue_oracle.ts";
+export { arncg, type ArncgOptions } from "./src/optimize/unconstrained/arncg.ts";
+export { lbfgs, type LbfgsOptions } from "./src/optimize/unconstrained/lbfgs.ts";
+export { trustExact, type TrustExactOptions } from "./src/optimize/unconstrained/trust_exact.ts";
+export {
+  trustNewtonCg,
+  type TrustNewtonCgOptions,
+} from "./src/optimize/unconstrained/trust_newton_cg.ts";
+export type { TrustRegionOptions } from "./src/optimize/unconstrained/trust_region.ts";
 export type { Constraints, Problem } from "./src/optimize/problem.ts";
 
 export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";

@@ -42,7 +42,10 @@ const library = lazy(() => {
     cholmod_start: { parameters: ["buffer"], result: "i32" },
     cholmod_finish: { parameters: ["buffer"], result: "i32" },
     cholmod_analyze: { parameters: ["buffer", "buffer"], result: "pointer" },
-    cholmod_factorize: { parameters: ["buffer", "pointer", "buffer"], result: "i32" },
+    cholmod_factorize_p: {
+      parameters: ["buffer", "buffer", "pointer", "usize", "pointer", "buffer"],
+      result: "i32",
+    },
     cholmod_solve: { parameters: ["i32", "pointer", "buffer", "buffer"], result: "pointer" },
     cholmod_free_factor: { parameters: ["buffer", "buffer"], result: "i32" },
     cholmod_free_dense: { parameters: ["buffer", "buffer"], result: "i32" },
@@ -64,8 +67,8 @@ export function cholmodInfo(): LibraryInfo {
 /** The factor LLᵀ of a symmetric matrix. It keeps no reference to the matrix. */
 export class CholmodFactor implements Disposable {
   readonly order: number;
-  /** If false, the factorization broke off, and the factor cannot solve. */
-  readonly isPositiveDefinite: boolean;
+  /** If false, the last factorization broke off, and the factor cannot solve. */
+  isPositiveDefinite = false;
   readonly flops: number;
   /** The number of entries of L. */
   readonly entries: number;
@@ -74,8 +77,8 @@ export class CholmodFactor implements Disposable {
   readonly #factor: Deno.PointerValue;
   readonly #owner: Owner;
 
-  /** Factors `a`, of which only the lower triangle is read. */
-  constructor(a: CheckedRows) {
+  /** Factors `a` + shift·I. Only the lower triangle is read. */
+  constructor(a: CheckedRows, shift = 0) {
     checkInteger("cols", a.cols, a.rows, a.rows);
     const { symbols } = library(), common = this.#common, matrix = describeSymmetric(a);
     this.order = a.rows;
@@ -88,14 +91,23 @@ export class CholmodFactor implements Disposable {
     this.#owner = ownFactor(factor, common);
     try {
       checkStatus(common);
-      withoutOpenMp(() => symbols.cholmod_factorize(matrix.bytes, factor, common.bytes));
-      this.isPositiveDefinite = checkStatus(common) !== NOT_POSITIVE_DEFINITE;
+      this.refactor(a, shift);
     } catch (error) {
       this.#owner[Symbol.dispose]();
       throw error;
     }
     this.flops = common.getDouble(ANALYSIS.flops);
     this.entries = common.getDouble(ANALYSIS.entries);
+  }
+
+  /** Factors `a` + shift·I with the same analysis. `a` must have the first matrix's pattern. */
+  refactor(a: CheckedRows, shift = 0): void {
+    this.#owner.checkAlive();
+    checkInteger("rows", a.rows, this.order, this.order);
+    const { cholmod_factorize_p: factorize } = library().symbols, common = this.#common;
+    const matrix = describeSymmetric(a), beta = Float64Array.of(shift, 0);
+    withoutOpenMp(() => factorize(matrix.bytes, beta, null, 0n, this.#factor, common.bytes));
+    this.isPositiveDefinite = checkStatus(common) !== NOT_POSITIVE_DEFINITE;
   }
 
   /** x ← A⁻¹x. */

@@ -1,9 +1,17 @@
 /** Derivatives by central differences, with steps that follow each variable's scale. */
 
-import { normInf } from "../linalg/vector.ts";
+import { columnView, Matrix } from "../linalg/matrix.ts";
+import { filled, normInf } from "../linalg/vector.ts";
+import { contains, type Domain, roomierSide } from "./domain.ts";
 
 /** Returns a new vector, and leaves `x` alone. */
 export type VectorFunction = (x: Float64Array) => Float64Array;
+
+export interface DifferenceOptions {
+  /** The relative error of the function's values. */
+  noise?: number;
+  domain?: Domain;
+}
 
 /**
  * The relative step that balances rounding against curvature, for values that are good to `noise`.
@@ -13,24 +21,54 @@ const stepFor = (noise: number): number => Math.cbrt(noise);
 /** The relative error of a central difference of exact values. */
 export const DIFFERENCE_NOISE = stepFor(Number.EPSILON) ** 2;
 
-/** ∂F/∂xⱼ, given `atX` = F(x). */
+export function jacobianByDifferences(
+  F: VectorFunction,
+  x: Float64Array,
+  options: DifferenceOptions = {},
+): Matrix {
+  const atX = F(x), J = new Matrix(atX.length, x.length);
+  for (let j = 0; j < x.length; j++) {
+    columnView(J, j).set(partialByDifferences(F, x, atX, j, options));
+  }
+  return J;
+}
+
+/** How far each entry of `J`, the result of {@linkcode jacobianByDifferences}, may be off. */
+export function errorOfDifferences(
+  F: VectorFunction,
+  x: Float64Array,
+  J: Matrix,
+  domain?: Domain,
+): Matrix {
+  // Eight times the noise doubles the step, which shows the error that curvature causes.
+  const errors = jacobianByDifferences(F, x, { noise: 8 * Number.EPSILON, domain }), atX = F(x);
+  for (let j = 0; j < x.length; j++) {
+    const step = stepFor(Number.EPSILON) * Math.max(1, Math.abs(x[j]));
+    const column = columnView(errors, j), slopes = columnView(J, j);
+    column.forEach((coarser, i) => {
+      const rounding = Number.EPSILON * Math.abs(atX[i]) / (4 * step);
+      column[i] = Math.abs(coarser - slopes[i]) + rounding;
+    });
+  }
+  return errors;
+}
+
+/** ∂F/∂xⱼ, given `atX` = F(x). It is 0 for a variable that its domain fixes. */
 export function partialByDifferences(
   F: VectorFunction,
   x: Float64Array,
   atX: Float64Array,
   j: number,
-  noise = Number.EPSILON,
+  { noise = Number.EPSILON, domain }: DifferenceOptions = {},
 ): Float64Array {
-  const point = x.slice();
-  return slopeAtZero(
-    (t) => {
-      point[j] = x[j] + t;
-      return F(point);
-    },
-    atX,
-    Math.abs(x[j]),
-    noise,
-  );
+  const point = x.slice(), lower = domain?.lower[j] ?? -Infinity;
+  const upper = domain?.upper[j] ?? Infinity;
+  if (lower === upper) return new Float64Array(atX.length);
+  function shifted(t: number): Float64Array {
+    point[j] = x[j] + t;
+    return point[j] < lower || point[j] > upper ? filled(atX.length, NaN) : F(point);
+  }
+  return slopeAtZero(shifted, atX, Math.abs(x[j]), noise);
 }
 
 /** The derivative of F along v, given `atX` = F(x). */
@@ -39,13 +77,32 @@ export function directionalByDifferences(
   x: Float64Array,
   atX: Float64Array,
   v: Float64Array,
-  noise = Number.EPSILON,
+  { noise = Number.EPSILON, domain }: DifferenceOptions = {},
 ): Float64Array {
-  const length = normInf(v);
-  if (length === 0) return new Float64Array(atX.length);
-  const size = normInf(x.map((value, i) => value * (v[i] / length)));
-  return slopeAtZero((t) => F(x.map((value, i) => value + t * (v[i] / length))), atX, size, noise)
-    .map((slope) => slope * length);
+  function along(direction: Float64Array): Float64Array {
+    const length = normInf(direction);
+    if (length === 0) return new Float64Array(atX.length);
+    const unit = direction.map((value) => value / length);
+    function shifted(t: number): Float64Array {
+      const point = x.map((value, i) => value + t * unit[i]);
+      return contains(domain, point) ? F(point) : filled(atX.length, NaN);
+    }
+    const size = normInf(x.map((value, i) => value * unit[i]));
+    return slopeAtZero(shifted, atX, size, noise).map((slope) => slope * length);
+  }
+  if (!domain) return along(v);
+  // In a corner both v and −v may leave the domain. Of these two parts, one can be followed
+  // forwards and the other backwards.
+  const [inward, outward] = [1, -1].map((side) =>
+    along(
+      v.map((value, i) =>
+        domain.lower[i] < domain.upper[i] && side * value * roomierSide(domain, x, i) > 0
+          ? value
+          : 0
+      ),
+    )
+  );
+  return inward.map((value, i) => value + outward[i]);
 }
 
 /** The derivative at 0 of a function of the shift of a variable whose magnitude is `size`. */
@@ -55,29 +112,44 @@ function slopeAtZero(
   size: number,
   noise: number,
 ): Float64Array {
-  const relative = stepFor(noise), largest = relative * Math.max(size, 1);
-  // A small variable may be small by nature, or just near 0. It is the second if F hardly notices
-  // it.
-  for (
-    let wanted = size > 0 ? Math.max(relative * size, 1e-300) : largest;;
-    wanted = Math.min(100 * wanted, largest)
-  ) {
-    const h = (size + wanted) - size, ahead = shifted(h), behind = shifted(-h);
-    const [isAheadSound, isBehindSound] = [ahead, behind].map((values) =>
-      Number.isFinite(normInf(values))
-    );
-    if (isAheadSound !== isBehindSound) {
-      // At the edge of the domain: the one-sided formula of the same order.
-      const step = isAheadSound ? h : -h,
-        near = isAheadSound ? ahead : behind,
-        far = shifted(2 * step);
-      return near.map((value, i) => (4 * (value - atZero[i]) - (far[i] - atZero[i])) / (2 * step));
+  const relative = stepFor(noise);
+  let largest = relative * Math.max(size, 1);
+  let wanted = size > 0 ? Math.max(relative * size, 1e-300) : largest;
+  for (;;) {
+    const h = (size + wanted) - size, { slopes, change } = difference(shifted, atZero, h);
+    if (!Number.isFinite(normInf(slopes))) {
+      // The domain is narrower than the step.
+      if (wanted < 1e-14 * size || wanted < 1e-30 || !Number.isFinite(normInf(atZero))) {
+        return slopes;
+      }
+      largest = wanted /= 10;
+      continue;
     }
-    const isNoticed = ahead.some((value, i) =>
-      Math.abs(value - behind[i]) > relative / 100 * Math.abs(atZero[i])
+    // A small variable may be small by nature, or just near 0. It is the second if F hardly notices
+    // it.
+    const isNoticed = slopes.some((slope, i) =>
+      Math.abs(slope * change) > relative / 100 * Math.abs(atZero[i])
     );
-    if (isNoticed || wanted === largest) {
-      return ahead.map((value, i) => (value - behind[i]) / (2 * h));
-    }
+    if (isNoticed || wanted === largest) return slopes;
+    wanted = Math.min(100 * wanted, largest);
   }
+}
+
+/** Slopes from steps of length h, and the change in the variable that they span. */
+function difference(
+  shifted: (t: number) => Float64Array,
+  atZero: Float64Array,
+  h: number,
+): { slopes: Float64Array; change: number } {
+  const ahead = shifted(h), behind = shifted(-h), change = 2 * h;
+  const isAheadSound = Number.isFinite(normInf(ahead));
+  if (isAheadSound === Number.isFinite(normInf(behind))) {
+    return { slopes: ahead.map((value, i) => (value - behind[i]) / change), change };
+  }
+  // At the edge of the domain: the one-sided formula of the same order.
+  const step = isAheadSound ? h : -h, near = isAheadSound ? ahead : behind, far = shifted(2 * step);
+  const slopes = near.map((value, i) =>
+    (4 * (value - atZero[i]) - (far[i] - atZero[i])) / (2 * step)
+  );
+  return { slopes, change };
 }

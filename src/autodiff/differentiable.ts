@@ -2,9 +2,15 @@ import { check, isList, toVector, type VectorLike } from "../core/checks.ts";
 import { reasonOf } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
 import { Random } from "../core/random.ts";
-import { columnView, Matrix } from "../linalg/matrix.ts";
+import { areEqual } from "../linalg/long_vector.ts";
+import { columnView, Matrix, symmetricFromProducts } from "../linalg/matrix.ts";
 import { CurvatureTape } from "./curvature_tape.ts";
-import { DIFFERENCE_NOISE, directionalByDifferences, partialByDifferences } from "./differences.ts";
+import {
+  DIFFERENCE_NOISE,
+  directionalByDifferences,
+  jacobianByDifferences,
+} from "./differences.ts";
+import { type Domain, pointNear } from "./domain.ts";
 import { GradientTape } from "./gradient_tape.ts";
 import { inlineProgram } from "./inline.ts";
 import { type Backend, NotTransformable, plain, type Scalar, Variables } from "./runtime.ts";
@@ -13,16 +19,22 @@ import { transform } from "./transform.ts";
 /** Where derivatives come from. */
 export interface Derivatives {
   /**
-   * `"generated"` ones are exact but for rounding. Differences have about ten digits, and cost 2n
-   * calls.
+   * `"generated"` ones are exact but for rounding, and `"provided"` ones are a `Problem`'s own.
+   * Differences have about ten digits, and cost 2n calls.
    */
-  source: "generated" | "finite-differences";
+  source: "generated" | "provided" | "finite-differences";
   /** Why, and how to get exact ones. */
   message: string;
 }
 
 /** A function of a vector, and of constants in `data`. It may change the array that it gets. */
 export type PlainFunction<Result, Data> = (x: Float64Array, data: Data) => Result;
+
+export interface DifferentiableOptions {
+  domain?: Domain;
+  /** Runs before each call that a finite difference makes. */
+  onDifference?: () => void;
+}
 
 type Transformed = (x: Float64Array, data: unknown) => unknown;
 
@@ -39,6 +51,7 @@ export class Differentiable<Data> {
   readonly #f: PlainFunction<number | VectorLike, Data>;
   readonly #data: Data;
   readonly #kind: "scalar" | "vector";
+  readonly #options: DifferentiableOptions;
   readonly #gradientTape = new GradientTape();
   readonly #curvatureTape = new CurvatureTape();
   readonly #source = lazy(() => Function.prototype.toString.call(this.#f));
@@ -49,14 +62,21 @@ export class Differentiable<Data> {
   });
   readonly #secondOrder = lazy(() => this.#transformedFor(this.#curvatureTape));
   #failure: string | undefined;
-  #curvature: { x: Float64Array; outputs: Scalar[] } | undefined;
+  /** What Hessian products at x share: a recording, or else the gradient. */
+  #curvature: { x: Float64Array; outputs?: Scalar[]; g?: Float64Array } | undefined;
   #argument = new Float64Array(0);
 
-  constructor(f: PlainFunction<number | VectorLike, Data>, data: Data, kind: "scalar" | "vector") {
+  constructor(
+    f: PlainFunction<number | VectorLike, Data>,
+    data: Data,
+    kind: "scalar" | "vector",
+    options: DifferentiableOptions = {},
+  ) {
     check(typeof f === "function", "f", "be a function", f);
     this.#f = f;
     this.#data = data;
     this.#kind = kind;
+    this.#options = options;
   }
 
   /** As of the last evaluation. */
@@ -89,8 +109,8 @@ export class Differentiable<Data> {
    * a point.
    */
   probeNear(x: Float64Array): void {
-    const random = new Random(0),
-      near = x.map((value) => value + 1e-3 * random.uniform() * (Math.abs(value) || 1));
+    const distance = (i: number): number => 1e-3 * (Math.abs(x[i]) || 1);
+    const near = pointNear(x, distance, new Random(0), this.#options.domain);
     try {
       this.#record(this.#firstOrder, near);
     } catch {
@@ -120,36 +140,26 @@ export class Differentiable<Data> {
 
   /** out ← ∇²f(x)·v. Further products at the same x reuse the recording. */
   hessianProduct(x: Float64Array, v: Float64Array, out: Float64Array): void {
-    const last = this.#curvature?.x;
-    if (last?.length !== x.length || !x.every((value, i) => value === last[i])) {
+    if (!this.#curvature || !areEqual(x, this.#curvature.x)) {
       this.#curvature = undefined;
-      const outputs = this.#record(this.#secondOrder, x);
-      this.#curvature = outputs && { x: x.slice(), outputs };
+      this.#curvature = { x: x.slice(), outputs: this.#record(this.#secondOrder, x) };
     }
-    if (this.#curvature) {
-      return this.#curvatureTape.hessianProduct(this.#curvature.outputs[0], v, out);
-    }
+    const { outputs } = this.#curvature;
+    if (outputs) return this.#curvatureTape.hessianProduct(outputs[0], v, out);
     const gradient = (point: Float64Array): Float64Array => this.#byDifferences(point).data;
-    out.set(directionalByDifferences(gradient, x, gradient(x), v, DIFFERENCE_NOISE));
+    const g = this.#curvature.g ??= gradient(x), { domain } = this.#options;
+    out.set(directionalByDifferences(gradient, x, g, v, { noise: DIFFERENCE_NOISE, domain }));
   }
 
   /** ∇²f(x), exactly symmetric. */
   hessian(x: Float64Array): Matrix {
-    const H = new Matrix(x.length, x.length), unit = new Float64Array(x.length);
     this.#curvature = undefined;
-    for (let j = 0; j < x.length; j++) {
-      unit.fill(0)[j] = 1;
-      this.hessianProduct(x, unit, columnView(H, j));
-    }
-    return H.add(H.transpose()).scale(0.5);
+    return symmetricFromProducts(x.length, (v, out) => this.hessianProduct(x, v, out));
   }
 
   #byDifferences(x: Float64Array): Matrix {
-    const atX = this.values(x), J = new Matrix(atX.length, x.length);
-    for (let j = 0; j < x.length; j++) {
-      columnView(J, j).set(partialByDifferences(this.values, x, atX, j));
-    }
-    return J;
+    const { domain, onDifference } = this.#options;
+    return jacobianByDifferences((point) => (onDifference?.(), this.values(point)), x, { domain });
   }
 
   #transformedFor(backend: Backend): Transformed {

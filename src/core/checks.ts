@@ -22,6 +22,20 @@ export function checkPositive(name: string, value: number): void {
   check(Number.isFinite(value) && value > 0, name, "be a positive number", value);
 }
 
+export function checkNotNegative(name: string, value: number): void {
+  check(Number.isFinite(value) && value >= 0, name, "be a number of at least 0", value);
+}
+
+/** Checks that a number lies strictly between two others. */
+export function checkBetween(name: string, value: number, low: number, high: number): void {
+  if (typeof value === "number" && value > low && value < high) return;
+  check(false, name, high < Infinity ? `be between ${low} and ${high}` : `exceed ${low}`, value);
+}
+
+export function checkFunction(name: string, value: unknown): void {
+  check(typeof value === "function", name, "be a function", value);
+}
+
 export function checkBoolean(name: string, value: boolean): void {
   check(typeof value === "boolean", name, "be true or false", value);
 }
@@ -47,6 +61,23 @@ export function checkOptions<T extends object>(
     if (known.includes(key as keyof T & string)) continue;
     throw new InputError(`${owner} has no option "${key}". Its options are ${known.join(", ")}`);
   }
+}
+
+/**
+ * Returns the defaults, overridden by the options that are given. The defaults list every option,
+ * with `undefined` for one that has no fixed default.
+ */
+export function withDefaults<
+  Options extends object,
+  Defaults extends Record<keyof Options, unknown>,
+>(
+  owner: string,
+  options: Options,
+  defaults: Defaults & NoInfer<Options>,
+): { [K in keyof Options & string]: NonNullable<Options[K]> | Extract<Defaults[K], undefined> } {
+  checkOptions(owner, options, Object.keys(defaults) as (keyof Options & string)[]);
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return Object.assign(Object.create(null), defaults, Object.fromEntries(given));
 }
 
 export function checkLength(name: string, values: ArrayLike<unknown>, length: number): void {

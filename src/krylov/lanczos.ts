@@ -14,9 +14,9 @@ import {
 } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
+import { LONG_SPACE } from "../linalg/long_vector.ts";
 import { columnView, Matrix } from "../linalg/matrix.ts";
-import { type Operator, shapeOf } from "../linalg/operator.ts";
-import { FP64_SPACE } from "../linalg/space.ts";
+import { type LinearMap, type Operator, shapeOf } from "../linalg/operator.ts";
 import { norm2 } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import { Basis } from "./basis.ts";
@@ -33,8 +33,8 @@ export class LanczosProcess {
   #scale = 0;
 
   /** `start` must not be zero. */
-  constructor(private readonly A: Operator, start: Float64Array) {
-    this.basis = new Basis(FP64_SPACE, start.length);
+  constructor(private readonly multiply: LinearMap, start: Float64Array) {
+    this.basis = new Basis(LONG_SPACE, start.length);
     this.basis.append(start, norm2(start));
     this.#w = new Float64Array(start.length);
     this.#projections = new Float64Array(start.length);
@@ -45,7 +45,7 @@ export class LanczosProcess {
    */
   step(): boolean {
     const { basis } = this, k = this.alpha.length, w = this.#w;
-    this.A.multiply(basis.at(k), w);
+    this.multiply(basis.at(k) as Float64Array, w);
     this.#scale = Math.max(this.#scale, norm2(w));
     basis.orthogonalize(w, "cgs2", this.#projections.fill(0, 0, k + 1));
     this.alpha.push(this.#projections[k]);
@@ -54,6 +54,14 @@ export class LanczosProcess {
     if (!(length > 16 * UNIT_ROUNDOFF * this.#scale) || k + 1 === w.length) return false;
     basis.append(w, length);
     return true;
+  }
+
+  /** T's eigenvalues, smallest first, and its eigenvectors. They are NaN if a product was. */
+  ritzPairs(): { values: Float64Array; vectors: Matrix } {
+    const { alpha, beta } = this, k = alpha.length, T = Matrix.diagonal(alpha);
+    for (let j = 1; j < k; j++) T.set(j, j - 1, beta[j - 1]);
+    const values = Number.isFinite(beta[k - 1]) && syevd("vectors", T);
+    return { values: values || new Float64Array(k).fill(NaN), vectors: T };
   }
 }
 
@@ -109,20 +117,18 @@ export function lanczos(A: Operator, options: LanczosOptions = {}): LanczosResul
   const first = toFiniteVector("start", start, A.rows);
   check(norm2(first) > 0, "The norm of start", "be positive", 0);
 
-  const process = new LanczosProcess(A, first), { alpha, beta } = process;
+  const process = new LanczosProcess((v, out) => A.multiply(v, out), first),
+    { alpha, beta } = process;
   while (process.step() && alpha.length < steps);
   const k = alpha.length;
 
-  const basis = new Matrix(A.rows, k), T = Matrix.diagonal(alpha);
+  const basis = new Matrix(A.rows, k), { values: ritzValues, vectors } = process.ritzPairs();
   for (let j = 0; j < k; j++) columnView(basis, j).set(process.basis.at(j));
-  for (let j = 1; j < k; j++) T.set(j, j - 1, beta[j - 1]);
-  const ritzValues = Number.isFinite(beta[k - 1]) && syevd("vectors", T) ||
-    new Float64Array(k).fill(NaN);
   return {
     basis,
     diagonal: Float64Array.from(alpha),
     offDiagonal: Float64Array.from(beta.slice(0, -1)),
     ritzValues,
-    ritzErrors: T.row(k - 1).map((last) => Math.abs(last * beta[k - 1])),
+    ritzErrors: vectors.row(k - 1).map((last) => Math.abs(last * beta[k - 1])),
   };
 }

@@ -227,6 +227,22 @@ export function columnView(A: Matrix, j: number): Float64Array {
   return A.data.subarray(j * A.rows, (j + 1) * A.rows);
 }
 
+/** The matrix of a product that is symmetric but for its errors, made exactly so. */
+export function symmetricFromProducts(
+  n: number,
+  multiply: (v: Float64Array, out: Float64Array) => void,
+): Matrix {
+  const A = new Matrix(n, n), { data } = A, unit = new Float64Array(n);
+  for (let j = 0; j < n; j++) {
+    unit.fill(0)[j] = 1;
+    multiply(unit, columnView(A, j));
+    for (let i = 0; i < j; i++) {
+      data[i + j * n] = data[j + i * n] = (data[i + j * n] + data[j + i * n]) / 2;
+    }
+  }
+  return A;
+}
+
 function fromRows(rows: readonly VectorLike[]): Matrix {
   const A = new Matrix(rows.length, rows.length > 0 ? toVector("A[0]", rows[0]).length : 0);
   for (let i = 0; i < A.rows; i++) {

@@ -120,7 +120,7 @@ interface Estimate {
 function estimate(F: VectorFunction, x: Float64Array, atX: Float64Array, j: number): Estimate {
   // Eight times the noise doubles the step, which shows the error that curvature causes.
   const [slopes, coarser] = [1, 8].map((k) =>
-    partialByDifferences(F, x, atX, j, k * Number.EPSILON)
+    partialByDifferences(F, x, atX, j, { noise: k * Number.EPSILON })
   );
   const rounding = (i: number): number => NOISE * Math.abs(atX[i]) / Math.max(1, Math.abs(x[j]));
   return { slopes, doubts: slopes.map((slope, i) => Math.abs(coarser[i] - slope) + rounding(i)) };

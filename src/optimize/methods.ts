@@ -1,0 +1,23 @@
+/** The table of names. A new method takes one line here. */
+
+import type { MinimizeMethod } from "./method.ts";
+import { arncg } from "./unconstrained/arncg.ts";
+import { lbfgs } from "./unconstrained/lbfgs.ts";
+import { trustExact } from "./unconstrained/trust_exact.ts";
+import { trustNewtonCg } from "./unconstrained/trust_newton_cg.ts";
+
+/** The name of a method of `minimize`. */
+export type MinimizeMethodName =
+  | "lbfgs"
+  | "trust-newton-cg"
+  | "trust-exact"
+  | "arncg";
+
+export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>> = {
+  "lbfgs": lbfgs,
+  "trust-newton-cg": trustNewtonCg,
+  "trust-exact": trustExact,
+  "arncg": arncg,
+};
+
+export const METHOD_NAMES = Object.keys(METHODS) as MinimizeMethodName[];
