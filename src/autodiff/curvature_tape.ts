@@ -39,8 +39,13 @@ export class CurvatureTape implements Backend {
     return (...inputs) => evaluate(inputs);
   }
 
-  /** out ← the Hessian of a recorded number, times v. */
-  hessianProduct(output: Scalar, v: Float64Array, out: Float64Array): void {
+  /** out ← the Hessian of a weighted sum of recorded numbers, times v. */
+  hessianProduct(
+    outputs: readonly Scalar[],
+    weights: ArrayLike<number>,
+    v: Float64Array,
+    out: Float64Array,
+  ): void {
     const n = this.#variables,
       ids = this.#operands.view(),
       d = this.#derivatives.view(),
@@ -57,7 +62,9 @@ export class CurvatureTape implements Backend {
         times(b < 0 ? 0 : tangent[b], d[WIDTH * k + 1]);
     }
     // `bend` is the derivative of the adjoint along v.
-    if (output instanceof Active) adjoint[output.id] = 1;
+    outputs.forEach((output, i) => {
+      if (output instanceof Active) adjoint[output.id] += weights[i];
+    });
     for (let id = size - 1, k = size - n - 1; id >= n; id--, k--) {
       const a = ids[2 * k], b = ids[2 * k + 1], at = WIDTH * k;
       const da = a < 0 ? 0 : tangent[a], db = b < 0 ? 0 : tangent[b];

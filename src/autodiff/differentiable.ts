@@ -4,6 +4,7 @@ import { lazy } from "../core/lazy.ts";
 import { Random } from "../core/random.ts";
 import { areEqual } from "../linalg/long_vector.ts";
 import { columnView, Matrix, symmetricFromProducts } from "../linalg/matrix.ts";
+import { SparseMatrix } from "../linalg/sparse_matrix.ts";
 import { CurvatureTape } from "./curvature_tape.ts";
 import {
   DIFFERENCE_NOISE,
@@ -32,6 +33,8 @@ export type PlainFunction<Result, Data> = (x: Float64Array, data: Data) => Resul
 
 export interface DifferentiableOptions {
   domain?: Domain;
+  /** What an error calls the function's result. */
+  resultName?: string;
   /** Runs before each call that a finite difference makes. */
   onDifference?: () => void;
 }
@@ -40,6 +43,7 @@ type Transformed = (x: Float64Array, data: unknown) => unknown;
 
 /** Engines may round a power or a sine differently once they optimize the code around it. */
 const AGREEMENT = 1e-12;
+const ONE: Float64Array = Float64Array.of(1);
 
 /**
  * A user's function, with the best derivatives that can be had.
@@ -62,8 +66,8 @@ export class Differentiable<Data> {
   });
   readonly #secondOrder = lazy(() => this.#transformedFor(this.#curvatureTape));
   #failure: string | undefined;
-  /** What Hessian products at x share: a recording, or else the gradient. */
-  #curvature: { x: Float64Array; outputs?: Scalar[]; g?: Float64Array } | undefined;
+  /** What Hessian products at x share: a recording, or else the gradients. */
+  #curvature: { x: Float64Array; outputs?: Scalar[]; gradients?: Matrix } | undefined;
   #argument = new Float64Array(0);
 
   constructor(
@@ -97,10 +101,9 @@ export class Differentiable<Data> {
     if (this.#argument.length !== x.length) this.#argument = new Float64Array(x.length);
     this.#argument.set(x);
     const result = this.#f.call(undefined, this.#argument, this.#data);
-    if (this.#kind === "vector") {
-      return toVector("The function's result", result as VectorLike).slice();
-    }
-    check(typeof result === "number", "The function's result", "be a number", result);
+    const { resultName = "The function's result" } = this.#options;
+    if (this.#kind === "vector") return toVector(resultName, result as VectorLike).slice();
+    check(typeof result === "number", resultName, "be a number", result);
     return Float64Array.of(result);
   };
 
@@ -138,16 +141,25 @@ export class Differentiable<Data> {
     return isTall ? J : J.transpose();
   }
 
-  /** out ← ∇²f(x)·v. Further products at the same x reuse the recording. */
-  hessianProduct(x: Float64Array, v: Float64Array, out: Float64Array): void {
+  /** The same, in time and memory that follow the number of its nonzeros. */
+  sparseJacobian(x: Float64Array): SparseMatrix {
+    const outputs = this.#record(this.#firstOrder, x);
+    if (outputs) return this.#gradientTape.sparseJacobian(outputs);
+    return SparseMatrix.from(this.#byDifferences(x));
+  }
+
+  /** out ← Σ weightsᵢ·∇²fᵢ(x)·v. Further products at the same x reuse the recording. */
+  hessianProduct(x: Float64Array, v: Float64Array, out: Float64Array, weights = ONE): void {
     if (!this.#curvature || !areEqual(x, this.#curvature.x)) {
       this.#curvature = undefined;
       this.#curvature = { x: x.slice(), outputs: this.#record(this.#secondOrder, x) };
     }
     const { outputs } = this.#curvature;
-    if (outputs) return this.#curvatureTape.hessianProduct(outputs[0], v, out);
-    const gradient = (point: Float64Array): Float64Array => this.#byDifferences(point).data;
-    const g = this.#curvature.g ??= gradient(x), { domain } = this.#options;
+    if (outputs) return this.#curvatureTape.hessianProduct(outputs, weights, v, out);
+    const gradient = (point: Float64Array): Float64Array =>
+      this.#byDifferences(point).transpose().multiply(weights);
+    const gradients = this.#curvature.gradients ??= this.#byDifferences(x).transpose();
+    const g = gradients.multiply(weights), { domain } = this.#options;
     out.set(directionalByDifferences(gradient, x, g, v, { noise: DIFFERENCE_NOISE, domain }));
   }
 

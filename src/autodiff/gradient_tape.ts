@@ -1,3 +1,5 @@
+import type { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { Triplets } from "../linalg/triplets.ts";
 import { fuse, inputName } from "./formulas.ts";
 import type { Formula } from "./rules.ts";
 import { Active, type Backend, type Evaluator, type Scalar } from "./runtime.ts";
@@ -88,6 +90,33 @@ export class GradientTape implements Backend {
       }
     }
     outputs.forEach((output, i) => out[i] = output instanceof Active ? tangents[output.id] : 0);
+  }
+
+  /** The gradients of recorded numbers, as rows. Each costs only as much as it depends on. */
+  sparseJacobian(outputs: readonly Scalar[]): SparseMatrix {
+    const { ends, sources, slopes } = this, n = this.#variables, adjoints = this.#zeros();
+    const entries = new Triplets(), lastRow = new Int32Array(this.nodes).fill(-1);
+    outputs.forEach((output, row) => {
+      if (!(output instanceof Active)) return;
+      const reached = [output.id];
+      for (const id of reached) {
+        for (let e = ends[id - 1]; id >= n && e < ends[id]; e++) {
+          if (lastRow[sources[e]] !== row) reached.push(sources[e]);
+          lastRow[sources[e]] = row;
+        }
+      }
+      adjoints[output.id] = 1;
+      for (const id of Int32Array.from(reached).sort().reverse()) {
+        const adjoint = adjoints[id];
+        adjoints[id] = 0;
+        if (adjoint === 0) continue;
+        if (id < n) entries.add(row, id, adjoint);
+        else {for (let e = ends[id - 1]; e < ends[id]; e++) {
+            adjoints[sources[e]] += adjoint * slopes[e];
+          }}
+      }
+    });
+    return entries.build(outputs.length, n);
   }
 
   #sweepBack(last: number, adjoints: Float64Array): void {

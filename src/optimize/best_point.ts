@@ -1,3 +1,4 @@
+import { norm } from "../linalg/long_vector.ts";
 import type { Iterate } from "./method.ts";
 import type { MinimizeStep } from "./result.ts";
 
@@ -21,7 +22,7 @@ export class BestPoint {
   }
 
   offer({ x, multipliers }: Iterate, step: MinimizeStep): void {
-    const isBetter = this.#isBetter(step);
+    const isBetter = this.#isBetter(step, multipliers ? norm(multipliers) : 0);
     this.idleIterations = this.#setsRecord(step) || (isBetter && !(step.f >= this.#best.f))
       ? 0
       : this.idleIterations + 1;
@@ -31,12 +32,14 @@ export class BestPoint {
     this.#best = step;
   }
 
-  #isBetter({ f, optimality, violation }: MinimizeStep): boolean {
+  #isBetter({ f, optimality, violation }: MinimizeStep, price: number): boolean {
     const best = this.#best;
     if (!(Math.max(violation, best.violation) <= this.feasible)) return violation < best.violation;
     // A method that does not evaluate f is trusted to improve.
     if (Number.isNaN(f)) return true;
-    return Math.abs(f - best.f) <= VALUE_NOISE * Math.abs(f) && !Number.isNaN(optimality)
+    // What a violation gains, at the multipliers' price, is no progress.
+    const noise = VALUE_NOISE * Math.abs(f) + 2 * price * (violation + best.violation);
+    return Math.abs(f - best.f) <= noise && !Number.isNaN(optimality)
       ? optimality < best.optimality
       : !(f >= best.f);
   }

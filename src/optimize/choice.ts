@@ -20,7 +20,7 @@ export function chooseMethod(
 ): MethodDefinition {
   if (typeof wanted === "string") checkChoice("method", wanted, METHOD_NAMES);
   const method = definitionOf(
-    typeof wanted === "string" ? METHODS[wanted]() : wanted ?? unconstrainedDefault(task),
+    typeof wanted === "string" ? METHODS[wanted]() : wanted ?? defaultFor(task),
   );
   const lacking = ({ handles = [] }: MethodDefinition): Feature[] =>
     features.filter((feature) => !handles.includes(feature));
@@ -31,4 +31,9 @@ export function chooseMethod(
   throw new InputError(
     `The method "${method.name}" cannot handle ${lacking(method).join(" or ")}. ${remedy}`,
   );
+}
+
+function defaultFor(task: Task): MinimizeMethod {
+  if (task.constraints) return METHODS["augmented-lagrangian"]();
+  return task.box ? METHODS["active-set-newton"]() : unconstrainedDefault(task);
 }

@@ -115,18 +115,26 @@ export class Stationarity implements Goal {
   }
 
   isMet(iterate: Iterate): boolean {
-    const { g, violation = 0 } = iterate, residual = this.#residualOf(iterate), usual = this.#usual;
-    for (let i = 0; g && i < usual.length; i++) {
-      if (Math.abs(g[i]) > usual[i]) usual[i] = Math.abs(g[i]);
-    }
-    return residual !== undefined && violation <= this.#target &&
-      norm(residual) <= this.tolerance && this.#weighted(residual) <= this.#target;
+    return this.isGradientSmall(iterate);
   }
 
   judge(fresh: Iterate, isStuck: boolean): Ending | undefined {
-    const isMet = this.isMet(fresh), optimality = this.optimality(fresh);
+    return this.judgeGradient(fresh, isStuck);
+  }
+
+  protected isGradientSmall(iterate: Iterate): boolean {
+    const { g } = iterate, residual = this.#testedResidual(iterate), usual = this.#usual;
+    for (let i = 0; g && i < usual.length; i++) {
+      if (Math.abs(g[i]) > usual[i]) usual[i] = Math.abs(g[i]);
+    }
+    return residual !== undefined && this.#isFeasible(iterate) &&
+      norm(residual) <= this.tolerance && this.#weighted(residual) <= this.#target;
+  }
+
+  protected judgeGradient(fresh: Iterate, isStuck: boolean): Ending | undefined {
+    const isMet = this.isGradientSmall(fresh), optimality = this.optimality(fresh);
     const isSound = Number.isFinite(fresh.f) && Number.isFinite(optimality) &&
-      (fresh.violation ?? 0) <= this.#target;
+      this.#isFeasible(fresh);
     if (!isSound || !(isMet || (isStuck && this.#isDefault))) return undefined;
 
     const error = this.conditions.gradientError?.(fresh), doubt = error ? norm(error) : 0;
@@ -153,6 +161,24 @@ export class Stationarity implements Goal {
     return this.box.projectedGradient(x, g, this.#projected ??= new Float64Array(x.length));
   }
 
+  #isFeasible({ violation = 0, scaledViolation = violation }: Iterate): boolean {
+    return (this.#isDefault ? scaledViolation : violation) <= this.#target;
+  }
+
+  /**
+   * Projection cuts a slope down to the distance from its bound. By default, that excuses the slope
+   * only if the distance is small beside the variable.
+   */
+  #testedResidual(iterate: Iterate): Float64Array | undefined {
+    const residual = this.#residualOf(iterate), { box } = this, { x, g } = iterate;
+    if (!this.#isDefault || !box || !g) return residual;
+    return residual?.map((value, i) => {
+      const isCut = value === x[i] - (g[i] > 0 ? box.lower[i] : box.upper[i]);
+      const size = Math.max(Math.abs(x[i]), Math.abs(this.#x0[i]));
+      return isCut && Math.abs(value) > this.#target * size ? g[i] : value;
+    });
+  }
+
   /** The norm, with each entry in units of its usual size. */
   #weighted(residual: Float64Array): number {
     if (!this.#isDefault) return norm(residual);
@@ -161,7 +187,7 @@ export class Stationarity implements Goal {
 
   /** Whether the goal is met once each entry is excused its own noise. */
   #isNoise(fresh: Iterate, error: Float64Array | undefined): boolean {
-    const residual = this.#residualOf(fresh)?.slice();
+    const residual = this.#testedResidual(fresh)?.slice();
     if (!residual || !fresh.g) return false;
     const noise = this.#changesNear(fresh, ROUNDING, 4);
     // At a kink the gradient jumps as much over a tiny distance as over a larger one. That is no

@@ -13,6 +13,11 @@ export interface Iterate {
   /** The vector whose norm is `optimality`, unless that is g, projected on the bounds. */
   readonly residual?: Float64Array;
   readonly violation?: number;
+  /**
+   * What a default tolerance bounds in place of `violation`: a small constraint counts in its own
+   * units, and a large one is excused its rounding.
+   */
+  readonly scaledViolation?: number;
   readonly multipliers?: Float64Array;
   readonly details?: MinimizeStep["details"];
 }

@@ -6,10 +6,12 @@
 import { check } from "../core/checks.ts";
 import type { Random } from "../core/random.ts";
 import type { Box } from "./box.ts";
+import type { ConstraintSet } from "./constrained/constraint_set.ts";
 import type { Conditions, Goal } from "./goal.ts";
 import type { Ending, Iterate } from "./iterate.ts";
 import type { Meter } from "./meter.ts";
 import type { Objective, Smooth } from "./objective.ts";
+import type { Regularizer } from "./prox/regularizer.ts";
 
 export type { Ending, Iterate };
 
@@ -21,6 +23,9 @@ export interface Task<O extends Smooth = Objective> {
   /** It lies within the box. */
   readonly x0: Float64Array;
   readonly box?: Box;
+  readonly constraints?: ConstraintSet;
+  /** It is added to the objective, and is finite at x0. */
+  readonly regularizer?: Regularizer;
   readonly meter: Meter;
   readonly random: Random;
 }
@@ -41,6 +46,8 @@ export interface MethodDefinition<T extends Task<Smooth> = Task> {
   readonly handles?: readonly Feature[];
   /** Whether a stationary point is not enough, so that the method says when to stop. */
   readonly isSecondOrder?: boolean;
+  /** Whether its own test may take any number of iterations more than the goal, not just 100. */
+  readonly outlastsGoal?: boolean;
   /** In place of 1e-8, for a method that cannot get that far. */
   readonly tolerance?: number;
   /** In place of 10,000. */

@@ -1,5 +1,7 @@
 /** The table of names. A new method takes one line here. */
 
+import { activeSetNewton } from "./bounded/active_set_newton.ts";
+import { augmentedLagrangian } from "./constrained/default.ts";
 import type { MinimizeMethod } from "./method.ts";
 import { arncg } from "./unconstrained/arncg.ts";
 import { lbfgs } from "./unconstrained/lbfgs.ts";
@@ -11,13 +13,17 @@ export type MinimizeMethodName =
   | "lbfgs"
   | "trust-newton-cg"
   | "trust-exact"
-  | "arncg";
+  | "arncg"
+  | "active-set-newton"
+  | "augmented-lagrangian";
 
 export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>> = {
   "lbfgs": lbfgs,
   "trust-newton-cg": trustNewtonCg,
   "trust-exact": trustExact,
   "arncg": arncg,
+  "active-set-newton": activeSetNewton,
+  "augmented-lagrangian": augmentedLagrangian,
 };
 
 export const METHOD_NAMES = Object.keys(METHODS) as MinimizeMethodName[];

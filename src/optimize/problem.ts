@@ -24,6 +24,8 @@ export interface Problem {
   readonly upper?: Float64Array;
   /** The constraints other than bounds. */
   readonly constraints?: Constraints;
+  /** Variables that are meant to be integers. `minimize` solves the relaxation, and says so. */
+  readonly integerVariables?: readonly number[];
 }
 
 /** The constraints lower ≤ c(x) ≤ upper. An equality has equal limits. */
@@ -38,6 +40,10 @@ export interface Constraints {
   values(x: Float64Array, out: Float64Array): void;
   /** The m×n matrix whose rows are the gradients ∇cᵢ(x). */
   jacobian?(x: Float64Array): Matrix | SparseMatrix;
+  /** out ← Jv. With `jacobianTransposeProduct`, it stands in for a Jacobian too large to form. */
+  jacobianProduct?(x: Float64Array, v: Float64Array, out: Float64Array): void;
+  /** out ← Σ weightsᵢ·∇cᵢ(x). */
+  jacobianTransposeProduct?(x: Float64Array, weights: Float64Array, out: Float64Array): void;
   /** out ← Σ weightsᵢ·∇²cᵢ(x)·v. */
   hessianProduct?(x: Float64Array, weights: Float64Array, v: Float64Array, out: Float64Array): void;
   /** Σ weightsᵢ·∇²cᵢ(x), with both triangles. */

@@ -61,7 +61,10 @@ export interface MinimizeResult {
   optimality: number;
   /** The 2-norm of the amounts by which `x` misses its constraints. Bounds hold exactly. */
   violation: number;
-  /** One for each constraint other than a bound. */
+  /**
+   * λ in the Lagrangian f + λᵀc: for `equalities`, then `inequalities`, then a problem's own
+   * constraints in their order. It is at least 0 at an upper limit, and at most 0 at a lower one.
+   */
   multipliers: Float64Array;
   /** Where the derivatives came from. */
   derivatives: Derivatives;

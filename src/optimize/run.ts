@@ -8,7 +8,7 @@ import { TimeUp } from "./meter.ts";
 import { type Ending, type Iterate, type MethodDefinition, stalled, type Task } from "./method.ts";
 import type { Smooth } from "./objective.ts";
 import type { MinimizeResult, MinimizeStep, Progress } from "./result.ts";
-import { UnboundedWatch } from "./unbounded.ts";
+import { UNBOUNDED, UnboundedWatch } from "./unbounded.ts";
 
 export interface Limits {
   maxIterations?: number;
@@ -23,10 +23,6 @@ interface End extends Ending {
   at?: Iterate;
 }
 
-const UNBOUNDED: Ending = {
-  status: "unbounded",
-  message: "The function falls without limit. Check its signs, or bound the variables.",
-};
 const NO_PROGRESS = stalled("Neither the function nor its optimality improves any more.");
 const NON_FINITE_START: Ending = {
   status: "non-finite",
@@ -103,7 +99,9 @@ class Runner<T extends Task<Smooth>> {
       for (let k = 0, iterate = start, stationaryFor = 0;;) {
         // A second-order method goes on from a stationary point, but not for ever.
         stationaryFor = goal.isMet(iterate) ? stationaryFor + 1 : 0;
-        const isDue = stationaryFor > (isSecondOrder ? Math.min(patience, 100) : 0);
+        const isLate = k >= maxIterations || best.idleIterations >= patience;
+        const grace = method.outlastsGoal && !isLate ? Infinity : Math.min(patience, 100);
+        const isDue = stationaryFor > (isSecondOrder ? grace : 0);
         const mayBeStuck = stationaryFor === 0 && best.idleIterations % 20 === 10;
         const verdict = isDue ? this.#judge(iterate, false) : mayBeStuck && this.#judge(best, true);
         if (verdict) return verdict;

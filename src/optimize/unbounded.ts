@@ -1,6 +1,11 @@
 import { normInf } from "../linalg/vector.ts";
-import type { Iterate, Task } from "./method.ts";
+import type { Ending, Iterate, Task } from "./method.ts";
 import type { Smooth } from "./objective.ts";
+
+export const UNBOUNDED: Ending = {
+  status: "unbounded",
+  message: "The function falls without limit. Check its signs, or bound the variables.",
+};
 
 /**
  * In units of the first value: f is suspect below the first, and has no minimum below the second.
