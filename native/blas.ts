@@ -56,6 +56,10 @@ const routines = {
   d: bindOpenBlas(bindPrecision("d", "f64")),
 };
 
+const mixed = bindOpenBlas({
+  cblas_dsdot: { parameters: ["i32", "buffer", "i32", "buffer", "i32"], result: "f64" },
+});
+
 /** The routines for the element type of `x`, after checking that `y` is a vector like it. */
 function routinesFor(x: Real, y: Real = x): ReturnType<typeof routines.s | typeof routines.d> {
   const { prefix, type } = realType(x);
@@ -67,6 +71,13 @@ function routinesFor(x: Real, y: Real = x): ReturnType<typeof routines.s | typeo
 /** Returns xᵀy. */
 export function dot<T extends Real>(x: T, y: T): number {
   return routinesFor(x, y).dot(x.length, x, 1, y, 1);
+}
+
+/** Returns xᵀy, summed in fp64 also for fp32 vectors, whose long sums would lose digits. */
+export function wideDot<T extends Real>(x: T, y: T): number {
+  if (!(x instanceof Float32Array)) return dot(x, y);
+  checkBuffer("y", y, Float32Array, x.length);
+  return mixed().cblas_dsdot(x.length, x, 1, y, 1);
 }
 
 /** y ← y + αx. */

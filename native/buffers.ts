@@ -9,6 +9,9 @@ import { InputError } from "../src/core/errors.ts";
 /** The two element types of BLAS. */
 export type Real = Float32Array | Float64Array;
 
+/** The array type of fp32 or of fp64. */
+export type Storage = Float32ArrayConstructor | Float64ArrayConstructor;
+
 /** A column-major matrix with no gaps between its columns. */
 export interface Dense<T extends Real = Real> {
   readonly rows: number;
@@ -16,7 +19,7 @@ export interface Dense<T extends Real = Real> {
   readonly data: T;
 }
 
-type ArrayType = Float32ArrayConstructor | Float64ArrayConstructor | Int32ArrayConstructor;
+export type ArrayType = Storage | Int32ArrayConstructor;
 
 export function checkBuffer(
   name: string,

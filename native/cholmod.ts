@@ -1,15 +1,15 @@
 /**
- * Sparse Cholesky factorization in fp64 by CHOLMOD.
+ * The analysis of a sparse symmetric matrix, and its Cholesky factorization in fp64, by CHOLMOD.
  * Chen, Davis, Hager and Rajamanickam, "Algorithm 887: CHOLMOD, supernodal sparse Cholesky
  * factorization and update/downdate", 2008.
  */
 
 import { checkInteger } from "../src/core/checks.ts";
-import { SetupError } from "../src/core/errors.ts";
 import { checkBuffer } from "./buffers.ts";
 import type { CheckedRows } from "./compressed.ts";
 import { lazy } from "../src/core/lazy.ts";
 import { type LibraryInfo, type LibrarySpec, openLibrary, unsupported } from "./library.ts";
+import { FactorTooLarge } from "./memory.ts";
 import { openBlasInfo } from "./openblas.ts";
 import { Owner } from "./owner.ts";
 import { addressCell, Struct } from "./struct.ts";
@@ -24,7 +24,10 @@ const CHOLMOD: LibrarySpec = {
 };
 
 // Byte offsets in CHOLMOD's structs on 64-bit systems, which versions 3 to 5 share.
-const COMMON = { bytes: 4096, finalLL: 60, quickReturn: 136, print: 144, status: 1972 };
+// deno-fmt-ignore
+const COMMON = {
+  bytes: 4096, supernodal: 48, finalLL: 60, quickReturn: 136, print: 144, status: 1972,
+};
 const ANALYSIS = { flops: 1976, entries: 1984 };
 // deno-fmt-ignore
 const SPARSE = {
@@ -32,8 +35,13 @@ const SPARSE = {
   stype: 64, xtype: 72, sorted: 80, packed: 84,
 };
 const DENSE = { bytes: 56, nrow: 0, ncol: 8, nzmax: 16, d: 24, x: 32, xtype: 48 };
+// deno-fmt-ignore
+const FACTOR = {
+  permutation: 16, nsuper: 104, ssize: 112, xsize: 120, maxcsize: 128,
+  super: 144, pi: 152, px: 160, s: 168, isSuper: 184,
+};
 
-const REAL = 1, UPPER_TRIANGLE = 1, SOLVE_A = 0;
+const REAL = 1, UPPER_TRIANGLE = 1, SOLVE_A = 0, ALWAYS_SUPERNODAL = 2;
 const NOT_POSITIVE_DEFINITE = 1, OUT_OF_MEMORY = -2, TOO_LARGE = -3;
 
 const library = lazy(() => {
@@ -42,6 +50,7 @@ const library = lazy(() => {
     cholmod_start: { parameters: ["buffer"], result: "i32" },
     cholmod_finish: { parameters: ["buffer"], result: "i32" },
     cholmod_analyze: { parameters: ["buffer", "buffer"], result: "pointer" },
+    cholmod_copy_factor: { parameters: ["pointer", "buffer"], result: "pointer" },
     cholmod_factorize_p: {
       parameters: ["buffer", "buffer", "pointer", "usize", "pointer", "buffer"],
       result: "i32",
@@ -64,6 +73,88 @@ export function cholmodInfo(): LibraryInfo {
   return { file, version };
 }
 
+/**
+ * The structure of L. A supernode is a run of columns with one pattern, stored as a dense block by
+ * columns. The three arrays of starts have one entry for each supernode, and one for the end.
+ */
+export interface Supernodes {
+  readonly count: number;
+  /** Column k of L belongs to row and column `permutation[k]` of A. */
+  readonly permutation: Int32Array;
+  readonly firstColumn: Int32Array;
+  readonly rowStart: Int32Array;
+  readonly valueStart: Int32Array;
+  /** Each supernode's rows, rising, so that its own columns come first. */
+  readonly rows: Int32Array;
+}
+
+/** An ordering that keeps L sparse, and the structure of that L. It holds no values. */
+export class CholmodAnalysis implements Disposable {
+  readonly order: number;
+  readonly flops: number;
+  /** The number of entries of L. */
+  readonly entries: number;
+  /** Whether L has supernodes. Left to itself, CHOLMOD forms them if L is dense enough to gain. */
+  readonly isSupernodal: boolean;
+  /** The memory of a factorization in each precision, workspace included. */
+  readonly bytes: { fp32: number; fp64: number };
+  readonly #symbolic: Deno.PointerObject;
+  readonly #owner: Owner;
+
+  /** Only the pattern of the lower triangle is read. */
+  constructor(a: CheckedRows, supernodes: "always" | "if-dense" = "if-dense") {
+    checkInteger("cols", a.cols, a.rows, a.rows);
+    const common = startCommon(), matrix = describeSymmetric(a);
+    if (supernodes === "always") common.setInt(COMMON.supernodal, ALWAYS_SUPERNODAL);
+    const symbolic = library().symbols.cholmod_analyze(matrix.bytes, common.bytes);
+    [this.#symbolic, this.#owner] = ownFactor(symbolic, common);
+    this.order = a.rows;
+    this.flops = common.getDouble(ANALYSIS.flops);
+    this.entries = common.getDouble(ANALYSIS.entries);
+    this.isSupernodal = new Deno.UnsafePointerView(this.#symbolic).getInt32(FACTOR.isSuper) !== 0;
+    const values = this.isSupernodal ? this.#size(FACTOR.xsize) : this.entries;
+    const indices = this.isSupernodal ? this.#size(FACTOR.ssize) : this.entries;
+    this.bytes = {
+      fp32: 4 * (values + indices),
+      fp64: 8 * (values + this.#size(FACTOR.maxcsize)) + 4 * indices,
+    };
+  }
+
+  /** A copy of the structure, which outlives the analysis. */
+  supernodes(): Supernodes {
+    this.#owner.checkAlive();
+    if (!this.isSupernodal) throw new Error("This analysis has no supernodes");
+    const view = new Deno.UnsafePointerView(this.#symbolic), count = this.#size(FACTOR.nsuper);
+    const copy = (offset: number, length: number): Int32Array => {
+      const array = new Int32Array(length), pointer = view.getPointer(offset);
+      if (pointer && length > 0) Deno.UnsafePointerView.copyInto(pointer, array);
+      return array;
+    };
+    return {
+      count,
+      permutation: copy(FACTOR.permutation, this.order),
+      firstColumn: copy(FACTOR.super, count + 1),
+      rowStart: copy(FACTOR.pi, count + 1),
+      valueStart: copy(FACTOR.px, count + 1),
+      rows: copy(FACTOR.s, this.#size(FACTOR.ssize)),
+    };
+  }
+
+  /** A new `cholmod_factor` without values, which the caller must free. */
+  copyFactor(common: Struct): Deno.PointerValue {
+    this.#owner.checkAlive();
+    return library().symbols.cholmod_copy_factor(this.#symbolic, common.bytes);
+  }
+
+  [Symbol.dispose](): void {
+    this.#owner[Symbol.dispose]();
+  }
+
+  #size(offset: number): number {
+    return Number(new Deno.UnsafePointerView(this.#symbolic).getBigUint64(offset));
+  }
+}
+
 /** The factor LLᵀ of a symmetric matrix. It keeps no reference to the matrix. */
 export class CholmodFactor implements Disposable {
   readonly order: number;
@@ -72,32 +163,24 @@ export class CholmodFactor implements Disposable {
   readonly flops: number;
   /** The number of entries of L. */
   readonly entries: number;
-  readonly #common = new Struct(COMMON.bytes);
+  readonly #common: Struct;
   readonly #rightHandSide = new Struct(DENSE.bytes);
   readonly #factor: Deno.PointerValue;
   readonly #owner: Owner;
 
-  /** Factors `a` + shift·I. Only the lower triangle is read. */
-  constructor(a: CheckedRows, shift = 0) {
-    checkInteger("cols", a.cols, a.rows, a.rows);
-    const { symbols } = library(), common = this.#common, matrix = describeSymmetric(a);
-    this.order = a.rows;
-    symbols.cholmod_start(common.bytes);
-    // Left to itself, CHOLMOD prints, and accepts a small indefinite matrix as LDLᵀ without
-    // pivoting.
-    common.setInt(COMMON.print, 0).setInt(COMMON.finalLL, 1).setInt(COMMON.quickReturn, 1);
-
-    const factor = this.#factor = symbols.cholmod_analyze(matrix.bytes, common.bytes);
-    this.#owner = ownFactor(factor, common);
+  /** Factors `a` + shift·I, with its analysis if there is one. Only the lower triangle is read. */
+  constructor(a: CheckedRows, shift = 0, given?: CholmodAnalysis) {
+    const analysis = given ?? new CholmodAnalysis(a);
+    using _temporary = given ? undefined : analysis;
+    ({ order: this.order, flops: this.flops, entries: this.entries } = analysis);
+    const common = this.#common = startCommon();
+    [this.#factor, this.#owner] = ownFactor(analysis.copyFactor(common), common);
     try {
-      checkStatus(common);
       this.refactor(a, shift);
     } catch (error) {
       this.#owner[Symbol.dispose]();
       throw error;
     }
-    this.flops = common.getDouble(ANALYSIS.flops);
-    this.entries = common.getDouble(ANALYSIS.entries);
   }
 
   /** Factors `a` + shift·I with the same analysis. `a` must have the first matrix's pattern. */
@@ -142,12 +225,23 @@ function describeSymmetric(a: CheckedRows): Struct {
     .setInt(SPARSE.sorted, 1).setInt(SPARSE.packed, 1);
 }
 
-function ownFactor(factor: Deno.PointerValue, common: Struct): Owner {
-  const { symbols } = library();
-  return new Owner(() => {
+function startCommon(): Struct {
+  const common = new Struct(COMMON.bytes);
+  library().symbols.cholmod_start(common.bytes);
+  // Left to itself, CHOLMOD prints, and accepts a small indefinite matrix as LDLᵀ without pivoting.
+  return common.setInt(COMMON.print, 0).setInt(COMMON.finalLL, 1).setInt(COMMON.quickReturn, 1);
+}
+
+/** Takes over a new factor and its `common`, or frees both and throws if making it failed. */
+function ownFactor(factor: Deno.PointerValue, common: Struct): [Deno.PointerObject, Owner] {
+  const { symbols } = library(), status = common.getInt(COMMON.status);
+  const owner = new Owner(() => {
     symbols.cholmod_free_factor(addressCell(factor), common.bytes);
     symbols.cholmod_finish(common.bytes);
   });
+  if (factor && status >= 0) return [factor, owner];
+  owner[Symbol.dispose]();
+  throw failure(status);
 }
 
 /**
@@ -172,6 +266,8 @@ function checkStatus(common: Struct): number {
 
 function failure(status: number): Error {
   return status === OUT_OF_MEMORY || status === TOO_LARGE
-    ? new SetupError("The sparse Cholesky factor is too large for memory, or for 32-bit indices")
+    ? new FactorTooLarge(
+      "The sparse Cholesky factor is too large for memory, or for 32-bit indices",
+    )
     : new Error(`CHOLMOD failed with status ${status}`);
 }

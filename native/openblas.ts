@@ -43,6 +43,15 @@ export const openBlasInfo: () => OpenBlasInfo = lazy(() => {
   };
 });
 
+/** For work that OpenBLAS only speeds up, which is no reason to prompt for a permission. */
+export function isOpenBlasUsable(): boolean {
+  try {
+    return Deno.permissions.querySync({ name: "ffi" }).state === "granted" && !!openBlasInfo();
+  } catch {
+    return false;
+  }
+}
+
 /** Reads the version from OpenBLAS's description of its build, and refuses an unfit build. */
 export function supportedVersion(config: string): string {
   // Builds before 0.3.4 do not state their version.

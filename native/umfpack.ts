@@ -4,12 +4,12 @@
  */
 
 import { checkInteger } from "../src/core/checks.ts";
-import { SetupError } from "../src/core/errors.ts";
 import type { Transpose } from "./blas.ts";
 import { checkBuffer } from "./buffers.ts";
 import type { CheckedRows } from "./compressed.ts";
 import { lazy } from "../src/core/lazy.ts";
 import { type LibraryInfo, type LibrarySpec, openLibrary, unsupported } from "./library.ts";
+import { FactorTooLarge } from "./memory.ts";
 import { Owner } from "./owner.ts";
 import { addressCell } from "./struct.ts";
 
@@ -25,9 +25,12 @@ const UMFPACK: LibrarySpec = {
 // Positions in UMFPACK's arrays of settings and statistics.
 const CONTROL = { length: 20, pivotTolerance: 3, refinements: 7, diagonalTolerance: 15, scale: 16 };
 const INFO = { length: 90, flops: 42, entriesOfL: 43, entriesOfU: 44 };
+const FORECAST = { boundOnL: 23, boundOnU: 24, strategy: 32, withDiagonalPivots: 36 };
 
 const SYSTEM = { N: 0, T: 1 } as const;
-const SINGULAR = 1, OUT_OF_MEMORY = -1;
+const SINGULAR = 1, OUT_OF_MEMORY = -1, SYMMETRIC_STRATEGY = 3;
+/** A value, and its share of the indices and of the frontal matrices. */
+const BYTES_PER_ENTRY = 12;
 
 const library = lazy(() => {
   // The routines with 64-bit indices, because the others stop at 2 GB of workspace.
@@ -70,8 +73,11 @@ export class UmfpackFactor implements Disposable {
   readonly #rightHandSide: Float64Array;
   readonly #owner: Owner;
 
-  /** Factors A, given the rows of Aᵀ, which are the columns that UMFPACK works on. */
-  constructor(transposed: CheckedRows, pivoting: Pivoting) {
+  /**
+   * Factors A, given the rows of Aᵀ, which are the columns that UMFPACK works on. `checkSize` is
+   * told the expected bytes before they are allocated, and may throw.
+   */
+  constructor(transposed: CheckedRows, pivoting: Pivoting, checkSize?: (bytes: number) => void) {
     const n = this.order = transposed.rows;
     checkInteger("rows", n, 1);
     checkInteger("cols", transposed.cols, n, n);
@@ -91,6 +97,7 @@ export class UmfpackFactor implements Disposable {
       checkStatus(
         symbols.umfpack_dl_symbolic(order, order, ...matrix, symbolic, this.#control, info),
       );
+      checkSize?.(BYTES_PER_ENTRY * expectedEntries(info));
       const analysis = Deno.UnsafePointer.create(symbolic[0]);
       const status = symbols.umfpack_dl_numeric(
         ...matrix,
@@ -135,6 +142,13 @@ function settings(pivoting: Pivoting): Float64Array {
   return control;
 }
 
+/** The bounds hold for any pivots, and are far too high where the diagonal will be used. */
+function expectedEntries(info: Float64Array): number {
+  return info[FORECAST.strategy] === SYMMETRIC_STRATEGY && info[FORECAST.withDiagonalPivots] > 0
+    ? info[FORECAST.withDiagonalPivots]
+    : info[FORECAST.boundOnL] + info[FORECAST.boundOnU];
+}
+
 function ownNumeric(numeric: BigUint64Array): Owner {
   return new Owner(() => library().symbols.umfpack_dl_free_numeric(numeric));
 }
@@ -149,7 +163,7 @@ function widen(indices: Int32Array): Int32Array {
 /** Returns UMFPACK's status if it is success or a warning. */
 function checkStatus(status: number): number {
   if (status === OUT_OF_MEMORY) {
-    throw new SetupError("The sparse LU factor is too large for memory");
+    throw new FactorTooLarge("The sparse LU factor is too large for memory");
   }
   if (status < 0) throw new Error(`UMFPACK failed with status ${status}`);
   return status;

@@ -6,10 +6,14 @@ import { openBlasInfo, openBlasPool } from "../openblas.ts";
 import { compile } from "./compiler.ts";
 import * as denseTwins from "./dense_twin.ts";
 import * as mixedTwins from "./mixed_twin.ts";
+import { subtractScattered } from "./scatter_twin.ts";
+import { slicesDouble, slicesFloat } from "./slices_twin.ts";
 import * as sparseTwins from "./sparse_twin.ts";
 import common from "./common.c" with { type: "text" };
 import dense from "./dense.c" with { type: "text" };
 import mixed from "./mixed.c" with { type: "text" };
+import scatter from "./scatter.c" with { type: "text" };
+import slices from "./slices.c" with { type: "text" };
 import sparse from "./sparse.c" with { type: "text" };
 
 /**
@@ -19,6 +23,9 @@ export const twins = {
   ...denseTwins,
   ...mixedTwins,
   ...sparseTwins,
+  slicesDouble,
+  slicesFloat,
+  subtractScattered,
   adviseHugePages(_: Uint8Array, _bytes: bigint) {},
 };
 
@@ -36,6 +43,7 @@ const WORTH_COMPILING = 4096;
 
 const B = "buffer", DENSE = ["i32", "i32", B, B, B] as const;
 const TRIANGLE = ["i32", B, "i32", "i32", B] as const;
+const SLICES = ["i32", "i32", "i32", B, B, B, B, B, B, B, B] as const;
 const SYMBOLS = {
   useThreads: procedure("use_threads", ["pointer", "i32"]),
   adviseHugePages: procedure("advise_huge_pages", [B, "usize"]),
@@ -53,6 +61,9 @@ const SYMBOLS = {
   denseRaiseToMaxima: procedure("dense_raise_to_maxima", [...DENSE, B, B]),
   mixedSubstitute: procedure("mixed_substitute", TRIANGLE),
   mixedSubstituteTransposed: procedure("mixed_substitute_transposed", TRIANGLE),
+  slicesDouble: procedure("slices_double", SLICES),
+  slicesFloat: procedure("slices_float", SLICES),
+  subtractScattered: procedure("subtract_scattered", ["i32", "i32", B, B, B, "i32"]),
   sparseSubtractProductExtended: procedure("sparse_subtract_product_extended", [
     "i32",
     B,
@@ -68,7 +79,8 @@ const SYMBOLS = {
 /** Compiles and loads the C kernels, once. */
 export const compilation: () => Compilation = lazy(() => {
   try {
-    const source = [common, dense, mixed, sparse].join("\n");
+    const typed = ["float", "double"].map((type) => slices.replaceAll("REAL", type));
+    const source = [common, dense, mixed, scatter, sparse, ...typed].join("\n");
     const built = compile(source, "reuse");
     try {
       return { ...built, kernels: load(built.file) };

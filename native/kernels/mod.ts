@@ -3,6 +3,7 @@
 import type { ExtendedVector } from "../../src/core/error_free.ts";
 import type { Transpose, Triangle } from "../blas.ts";
 import {
+  type ArrayType,
   checkBuffer,
   checkDense,
   checkSquare,
@@ -108,6 +109,13 @@ export function adviseHugePages(buffer: ArrayBuffer): void {
   if (bytes >= 2 * HUGE_PAGE) {
     kernelsFor(bytes).adviseHugePages(new Uint8Array(buffer), BigInt(bytes));
   }
+}
+
+/** New zeros, in huge pages if they are many. */
+export function largeArray<T extends ArrayType>(type: T, length: number): InstanceType<T> {
+  const array = new type(length);
+  adviseHugePages(array.buffer);
+  return array as InstanceType<T>;
 }
 
 function checkOperands(

@@ -13,7 +13,10 @@ import type { Cycle, CycleEnd, CycleLimits } from "./cycle.ts";
 
 export interface GmresSetup {
   space: Space;
+  /** The length of a vector on this rank. */
   n: number;
+  /** The number of unknowns on all ranks. @default {n} */
+  order?: number;
   multiply: Product;
   precondition?: Product;
   /** The most steps in a cycle. */
@@ -32,11 +35,11 @@ export class GmresCycle implements Cycle {
   readonly #scratch: Real;
 
   constructor(setup: GmresSetup) {
-    const { space, n, restart } = setup;
+    const { space, n, order = n, restart } = setup, steps = Math.min(restart, order);
     this.#setup = setup;
-    this.basis = new Basis(space, n);
-    this.#preconditioned = new Basis(space, n);
-    this.#leastSquares = new HessenbergQr(Math.min(restart, n));
+    this.basis = new Basis(space, n, steps + 1);
+    this.#preconditioned = new Basis(space, n, steps);
+    this.#leastSquares = new HessenbergQr(steps);
     this.#w = space.create(n);
     this.#scratch = space.create(n);
   }

@@ -59,6 +59,20 @@ export function multiplyRows(a: CompressedRows, b: CompressedRows): CompressedRo
   return sortAndSum({ rows: a.rows, cols: b.cols, rowStart, ...unsorted });
 }
 
+/** The matrix of these rows of A. */
+export function takeRows(a: CompressedRows, rows: Int32Array): CompressedRows {
+  const rowStart = new Int32Array(rows.length + 1);
+  rows.forEach((i, k) => rowStart[k + 1] = rowStart[k] + a.rowStart[i + 1] - a.rowStart[i]);
+  const columns = new Int32Array(rowStart[rows.length]), values = new Float64Array(columns.length);
+  rows.forEach((i, k) => {
+    for (let from = a.rowStart[i], to = rowStart[k]; to < rowStart[k + 1]; from++, to++) {
+      columns[to] = a.columns[from];
+      values[to] = a.values[from];
+    }
+  });
+  return { rows: rows.length, cols: a.cols, rowStart, columns, values };
+}
+
 /** Writes the stored entries into a dense matrix of zeros, by columns. */
 export function scatterRows({ rows, rowStart, columns, values }: CompressedRows, out: Real): void {
   for (let i = 0; i < rows; i++) {

@@ -19,9 +19,11 @@ export interface Operator {
   multiply(x: VectorLike, out?: Float64Array): Float64Array;
 }
 
+export type Shape = Pick<Operator, "rows" | "cols">;
+
 /** Checks the arguments of a product, and returns them as vectors. */
 export function productOperands(
-  A: Operator,
+  A: Shape,
   x: VectorLike,
   out: Float64Array | undefined,
 ): { x: Float64Array; y: Float64Array } {
@@ -48,7 +50,7 @@ export function checkSameShape(A: Operator, B: Operator): void {
   throw new InputError(`Cannot add a ${shapeOf(B)} matrix to a ${shapeOf(A)} one`);
 }
 
-export function shapeOf(A: Operator): string {
+export function shapeOf(A: Shape): string {
   return `${A.rows}×${A.cols}`;
 }
 

@@ -1,4 +1,4 @@
-import type { Real } from "../../native/buffers.ts";
+import type { Dense, Real } from "../../native/buffers.ts";
 import { axpy, dot, norm2, scale } from "./vector.ts";
 
 /** Vectors in some precision, and all that Krylov methods do with them. Only `create` allocates. */
@@ -13,6 +13,13 @@ export interface Space {
   axpy(alpha: number, x: Real, y: Real): void;
   /** x ← αx. */
   scale(alpha: number, x: Real): void;
+  /** Work on several vectors at once, the columns of Q, where that is faster. */
+  readonly panels?: {
+    /** h ← Qᵀw. */
+    project(Q: Dense, w: Real, h: Real): void;
+    /** w ← w + αQh. */
+    add(alpha: number, Q: Dense, h: Real, w: Real): void;
+  };
 }
 
 /** Writes a linear function of `x` into `out`, both of some {@linkcode Space}. */

@@ -1,7 +1,9 @@
 /** A direct solve: refinement with one factor after another, until one keeps the promise. */
 
+import { memoryCheck } from "../../native/memory.ts";
 import { InputError } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
+import { DistributedMatrix } from "../linalg/distributed_matrix.ts";
 import { finiteMaxima } from "../linalg/equilibrate.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator, shapeOf } from "../linalg/operator.ts";
@@ -28,6 +30,8 @@ export interface DirectStrategy extends Pick<Use, "gmres" | "gmresSteps"> {
   name: (isCoarse: boolean) => string;
   precisions: readonly Routines[];
   techniques: Techniques;
+  /** What holds unless the user sets a limit. @default {none} */
+  memoryLimit?: "free";
 }
 
 /** An outcome, and the factor that it came from, if any did. */
@@ -51,10 +55,10 @@ export class DirectSolver implements PreparedSolver {
     private readonly settings: Settings,
     ledger: LinearLedger,
   ) {
-    const { working, residual } = settings;
+    const { working, residual, memoryLimit = strategy.memoryLimit ?? Infinity } = settings;
     const rungs = A.rows * A.cols === 0
       ? [].values()
-      : ladder(A, finiteMaxima(A), strategy.precisions);
+      : ladder(A, finiteMaxima(A), strategy.precisions, memoryCheck(memoryLimit));
     this.#target = targetOf(settings, Math.max(A.rows, A.cols));
     this.#stock = new FactorStock(rungs, { ...strategy, working, residual }, ledger);
     this.#hasChosenPrecisions = Boolean(working || residual);
@@ -184,6 +188,9 @@ export function checkFactorable(A: Operand, settings: Settings): asserts A is St
     throw new InputError(
       'A LinearOperator has no entries to factor: use "gmres" or "cg", or pass Matrix.from(A)',
     );
+  }
+  if (A instanceof DistributedMatrix) {
+    throw new InputError('A DistributedMatrix cannot be factored: use "gmres-ir", "gmres" or "cg"');
   }
   if (settings.preconditioner !== undefined) {
     throw new InputError("This method factors A, and takes no preconditioner");

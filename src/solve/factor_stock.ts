@@ -14,7 +14,12 @@ export class FactorStock implements Disposable {
     private readonly use: Use,
     private readonly ledger: LinearLedger,
   ) {
-    this.#climb();
+    try {
+      this.#climb();
+    } catch (error) {
+      this[Symbol.dispose]();
+      throw error;
+    }
   }
 
   /** If no factor at all can be trusted: one that at least gives some x. */
@@ -37,6 +42,7 @@ export class FactorStock implements Disposable {
   [Symbol.dispose](): void {
     for (const attempt of this.#trusted.splice(0)) attempt[Symbol.dispose]();
     this.#replaceLastResort(undefined);
+    this.rungs.return?.();
   }
 
   /** Factors until one more factor is trusted. Returns false if the ladder ends first. */

@@ -11,7 +11,7 @@ import { copyScaled } from "../linalg/space.ts";
 import { axpy, normInf, scale } from "../linalg/vector.ts";
 import { formats } from "../precision/formats.ts";
 import { normalizer } from "../precision/power_of_two.ts";
-import type { CountedOperator } from "./counted_operator.ts";
+import type { WholeOperator } from "./counted_operator.ts";
 import { type LinearLedger, record } from "./result.ts";
 
 /**
@@ -39,7 +39,7 @@ export type CostedProduct = (
 
 const EXACT: Receipt = { omega: 0, precision: "fp64", cost: 1 };
 
-export function exactProducts(A: CountedOperator): CostedProduct {
+export function exactProducts(A: WholeOperator): CostedProduct {
   return (p, out) => {
     A.multiply(p, out);
     return EXACT;
@@ -50,7 +50,7 @@ export function exactProducts(A: CountedOperator): CostedProduct {
  * Simulates an inner iteration: adds a random error of just the allowed size to the exact product.
  */
 export function continuousProducts(
-  A: CountedOperator,
+  A: WholeOperator,
   spectrum: Spectrum,
   seed: number,
 ): CostedProduct {
@@ -85,7 +85,7 @@ export function userProducts(
  * overflow. The paper does not say what a level's error is. We take ‖E‖₂ = `levelError`·u·λmax.
  */
 export function discreteProducts(
-  A: CountedOperator,
+  A: WholeOperator,
   spectrum: Spectrum,
   levelError: number,
   ledger: LinearLedger,

@@ -1,13 +1,14 @@
 /**
  * The outer loop of every iterative method. Cycles of the method propose corrections, in whatever
  * precision they like; x is kept in fp64, and only its true fp64 residual declares success.
+ * On several ranks, every decision rests on numbers that all of them share.
  */
 
 import { Growing } from "../core/growing.ts";
 import { formatBound, formatEstimate } from "../core/numbers.ts";
 import type { Status } from "../core/status.ts";
 import type { Cycle, CycleEnd } from "../krylov/cycle.ts";
-import { axpy, dot, norm2, normInf, scale, times } from "../linalg/vector.ts";
+import { times } from "../linalg/vector.ts";
 import { normalizer, UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import type { CountedOperator } from "./counted_operator.ts";
 import type { PreparedSolver } from "./method.ts";
@@ -38,10 +39,12 @@ export interface IterativeStrategy {
   isSingleCycle?: boolean;
 }
 
+type Limits = Pick<Settings, "tolerance" | "maxIterations">;
+
 export function iterativeSolver(
   A: CountedOperator,
   strategy: IterativeStrategy,
-  settings: Settings,
+  settings: Limits,
 ): PreparedSolver {
   return {
     solve(b, x0): Omit<LinearResult, "cost"> {
@@ -97,12 +100,12 @@ function iterate(
   x0: Float64Array | undefined,
   cycle: Cycle,
   strategy: IterativeStrategy,
-  settings: Settings,
+  settings: Limits,
 ): Iterated {
-  const n = b.length;
-  const { tolerance = DEFAULT_TOLERANCE, maxIterations = Math.max(10 * n, 1000) } = settings;
+  const n = b.length, { order, space: { axpy, dot, norm, scale } } = A;
+  const { tolerance = DEFAULT_TOLERANCE, maxIterations = Math.max(10 * order, 1000) } = settings;
   const estimates = new Growing(Float64Array, 0), x = new Float64Array(n);
-  if (normInf(b) === 0) {
+  if (A.largest(b) === 0) {
     return { x, status: "converged", end: undefined, residual: 0, estimates: estimates.view() };
   }
   if (x0) x.set(x0);
@@ -110,7 +113,7 @@ function iterate(
   const r = new Float64Array(n);
   const z = new Float64Array(n);
   const best = { x: x.slice(), residual: Infinity };
-  const unitOfB = normalizer(norm2(b)), normOfB = norm2(times(unitOfB, b));
+  const unitOfB = normalizer(norm(b)), normOfB = norm(times(unitOfB, b));
   let residual = Infinity, end: CycleEnd | undefined;
   const onStep = (estimate: number): void => estimates.push(estimate * residual);
   const finish = (status: Status, point = best): Iterated => ({
@@ -123,10 +126,10 @@ function iterate(
   for (let idle = 0, stepsBefore = 0;;) {
     A.residual(x, b, r);
     // A residual of size 1 is within every format's range, and so are its squares.
-    const unit = normalizer(norm2(r));
+    const unit = normalizer(norm(r));
     scale(unit, r);
-    residual = norm2(r) / normOfB * (unitOfB / unit) || (normInf(r) === 0 ? 0 : Infinity);
-    if (!Number.isFinite(residual + normInf(x))) return finish("non-finite");
+    residual = norm(r) / normOfB * (unitOfB / unit) || (A.largest(r) === 0 ? 0 : Infinity);
+    if (!Number.isFinite(residual + A.largest(x))) return finish("non-finite");
     if (estimates.length > stepsBefore) estimates.view()[estimates.length - 1] = residual;
     if (residual <= tolerance) return finish("converged", { x, residual });
 
@@ -145,7 +148,7 @@ function iterate(
       return finish("iteration-limit", isLastBetter ? { x, residual } : best);
     }
     if (idle === MOST_IDLE_CYCLES) {
-      const roundingLevel = 10 * UNIT_ROUNDOFF * A.norm() * norm2(best.x) / norm2(b);
+      const roundingLevel = 10 * UNIT_ROUNDOFF * A.norm() * norm(best.x) / norm(b);
       const isExcused = settings.tolerance === undefined &&
         best.residual <= Math.min(roundingLevel, LOOSEST_DEFAULT);
       return finish(isExcused ? "converged" : "stalled");

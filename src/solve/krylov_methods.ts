@@ -5,17 +5,19 @@ import { InputError } from "../core/errors.ts";
 import { cgCycle } from "../krylov/cg.ts";
 import type { Cycle, CycleEnd } from "../krylov/cycle.ts";
 import { GmresCycle } from "../krylov/gmres.ts";
-import { preconditionerFor } from "../krylov/preconditioners.ts";
-import { type LinearMap, LinearOperator } from "../linalg/operator.ts";
-import { roundedProduct } from "../linalg/rounded_product.ts";
 import { FP64, type Routines } from "../linalg/routines.ts";
-import { copyScaled, FP64_SPACE, type Product, type Space } from "../linalg/space.ts";
-import { normalizer } from "../precision/power_of_two.ts";
+import { copyScaled } from "../linalg/space.ts";
 import { CountedOperator } from "./counted_operator.ts";
-import { type Iteration, iterativeSolver } from "./iterative.ts";
+import { type InnerSystem, innerSystem } from "./inner_system.ts";
+import { type Iteration, iterativeSolver, type IterativeStrategy } from "./iterative.ts";
 import { defineMethod, type LinearMethod, type Operand } from "./method.ts";
 import type { Settings } from "./options.ts";
-import { type LinearLedger, record } from "./result.ts";
+import type { LinearLedger } from "./result.ts";
+
+/** A method, apart from its precision, its preconditioner and the number of ranks. */
+export interface KrylovKind extends Pick<IterativeStrategy, "name" | "minimizesEnergy"> {
+  makeCycle(system: InnerSystem): Cycle;
+}
 
 /** Options for {@linkcode gmres}. */
 export interface GmresOptions {
@@ -41,34 +43,37 @@ export interface GmresOptions {
  */
 export function gmres(options: GmresOptions = {}): LinearMethod {
   checkOptions("gmres", options, ["restart", "orthogonalization"]);
-  return restartedGmres("gmres", options);
+  return krylovMethod(restartedGmres("gmres", options));
 }
 
-export function restartedGmres(name: string, options: GmresOptions): LinearMethod {
+export function restartedGmres(name: string, options: GmresOptions): KrylovKind {
   const { restart = 30, orthogonalization = "mgs" } = options;
   checkInteger("restart", restart, 1);
   checkChoice("orthogonalization", orthogonalization, ["mgs", "cgs2"]);
-  return krylovMethod(
-    name,
-    (space, n, multiply, precondition) =>
-      new GmresCycle({ space, n, multiply, precondition, restart, orthogonalization }),
-  );
+  return { name, makeCycle: (system) => new GmresCycle({ ...system, restart, orthogonalization }) };
 }
 
 /** Conjugate gradients, for a symmetric positive definite matrix or operator. */
 export function cg(): LinearMethod {
-  return krylovMethod("cg", cgCycle, true);
+  return krylovMethod({
+    name: "cg",
+    minimizesEnergy: true,
+    makeCycle: ({ space, n, multiply, precondition }) => cgCycle(space, n, multiply, precondition),
+  });
 }
 
 /** Refinement with the preconditioner as its approximate solver: x ← x + M⁻¹(b − Ax). */
 export function richardson(): LinearMethod {
-  return krylovMethod("refinement", (_space, _n, _multiply, precondition) => ({
-    run(r, z, { onStep }): CycleEnd {
-      precondition?.(r, z);
-      onStep(1);
-      return "out-of-steps";
-    },
-  }));
+  return krylovMethod({
+    name: "refinement",
+    makeCycle: ({ precondition }) => ({
+      run(r, z, { onStep }): CycleEnd {
+        precondition?.(r, z);
+        onStep(1);
+        return "out-of-steps";
+      },
+    }),
+  });
 }
 
 /** Refuses the options that only a direct method has. */
@@ -85,74 +90,41 @@ export function checkIterative(name: string, { accuracy, working, residual }: Se
 
 /** Points out the likeliest reason for CG's failure. */
 export function remarkOnSymmetry(A: Operand): string | undefined {
-  return A instanceof LinearOperator || A.isSymmetric()
+  return !("isSymmetric" in A) || A.isSymmetric()
     ? undefined
     : 'A is not symmetric, as CG needs: try method "gmres".';
 }
 
-type MakeCycle = (space: Space, n: number, multiply: Product, precondition?: Product) => Cycle;
-
-function krylovMethod(name: string, makeCycle: MakeCycle, minimizesEnergy = false): LinearMethod {
-  return defineMethod(name, (source, settings, ledger) => {
-    checkIterative(name, settings);
-    const A = new CountedOperator(source, ledger), { precision = FP64, preconditioner } = settings;
-    const inverse = preconditioner === undefined
-      ? undefined
-      : preconditionerFor(source, preconditioner);
-    const precondition: LinearMap | undefined = inverse && ((r, out) => {
-      record(ledger, "fp64", "solves", 0);
-      inverse(r, out);
-    });
-    // FP64_SPACE makes nothing but Float64Arrays.
-    const cycle = precision === FP64
-      ? makeCycle(
-        FP64_SPACE,
-        A.rows,
-        (x, out) => A.multiply(x as Float64Array, out as Float64Array),
-        precondition as Product | undefined,
-      )
-      : inLowPrecision(makeCycle, A, precondition, precision, ledger);
-    const iteration: Iteration = {
-      run: (r, z, limits) => cycle.run(r, z, limits),
-      describeStep: () => ({ precision: precision.format.name }),
-      remark: (status) =>
-        minimizesEnergy && status !== "converged" ? remarkOnSymmetry(source) : undefined,
-    };
-    return iterativeSolver(A, { name, minimizesEnergy, begin: () => iteration }, settings);
+export function krylovMethod(kind: KrylovKind): LinearMethod {
+  return defineMethod(kind.name, (source, settings, ledger) => {
+    checkIterative(kind.name, settings);
+    const A = new CountedOperator(source, ledger);
+    return iterativeSolver(A, krylovStrategy(kind, A, settings, ledger), settings);
   });
 }
 
-/** A cycle on fp64 vectors that works inside with a rounded copy of A, scaled to fit the format. */
-function inLowPrecision(
-  makeCycle: MakeCycle,
+/** Sets up the working copy of A, the preconditioner and the cycle, for any number of solves. */
+export function krylovStrategy(
+  { name, makeCycle, minimizesEnergy }: KrylovKind,
   A: CountedOperator,
-  precondition: LinearMap | undefined,
-  routines: Routines,
+  settings: Pick<Settings, "precision" | "preconditioner">,
   ledger: LinearLedger,
-): Cycle {
-  const { source, rows: n } = A, { name, unitRoundoff } = routines.format;
-  if (source instanceof LinearOperator) {
-    throw new InputError(
-      `A LinearOperator's own products cannot be done in ${name}: leave out "precision", or pass a matrix`,
-    );
-  }
-  const unit = normalizer(A.largestEntry), product = roundedProduct(source, routines, unit);
-  const [wide, image] = [new Float64Array(n), new Float64Array(n)];
-  const [narrowR, narrowZ] = [routines.create(n), routines.create(n)];
-  const multiply: Product = (x, out) => {
-    record(ledger, name, "products", A.flops);
-    product(x, out);
+): IterativeStrategy {
+  const { precision = FP64 } = settings, system = innerSystem(A, settings, ledger);
+  const inner = makeCycle(system);
+  const cycle = precision === FP64 ? inner : onFp64Vectors(inner, system, precision);
+  const iteration: Iteration = {
+    run: (r, z, limits) => cycle.run(r, z, limits),
+    describeStep: () => ({ precision: precision.format.name }),
+    remark: (status) =>
+      minimizesEnergy && status !== "converged" ? remarkOnSymmetry(A.source) : undefined,
   };
-  const cycle = makeCycle(
-    routines,
-    n,
-    multiply,
-    precondition && ((r, out) => {
-      wide.set(r);
-      precondition(wide, image);
-      routines.load(1 / unit, image, out);
-    }),
-  );
+  return { name, minimizesEnergy, begin: () => iteration };
+}
+
+/** Lets a low-precision cycle take an fp64 residual, and give an fp64 correction. */
+function onFp64Vectors(cycle: Cycle, { space, n, unit }: InnerSystem, routines: Routines): Cycle {
+  const [narrowR, narrowZ] = [space.create(n), space.create(n)], { unitRoundoff } = routines.format;
   return {
     run(r, z, limits): CycleEnd {
       routines.load(1, r as Float64Array, narrowR);

@@ -1,13 +1,19 @@
 /** What every method for linear systems is made of. */
 
 import { check } from "../core/checks.ts";
-import type { LinearOperator } from "../linalg/operator.ts";
+import { DistributedMatrix } from "../linalg/distributed_matrix.ts";
+import type { LinearOperator, Shape } from "../linalg/operator.ts";
 import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
 import type { Settings } from "./options.ts";
 import type { LinearLedger, LinearResult } from "./result.ts";
 
 /** The matrix of a system. */
-export type Operand = StoredMatrix | LinearOperator;
+export type Operand = StoredMatrix | LinearOperator | DistributedMatrix;
+
+/** The lengths of b and of x on this rank. */
+export function localShapeOf(A: Operand): Shape {
+  return A instanceof DistributedMatrix ? { rows: A.localRows, cols: A.localRows } : A;
+}
 
 /** A method, set up for one matrix. */
 export interface PreparedSolver extends Disposable {

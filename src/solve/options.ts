@@ -40,6 +40,12 @@ export interface CommonOptions {
   tolerance?: number;
   /** Most steps. @default {50 for each factor; for an iterative method 10n, and at least 1000} */
   maxIterations?: number;
+  /**
+   * The most bytes for the factor of a square matrix. Past it, `"auto"` goes iterative and says so,
+   * and a named direct method throws a `SetupError`.
+   * @default {the free memory for "auto", and none for a named method}
+   */
+  memoryLimit?: number;
 }
 
 export const COMMON_OPTIONS = [
@@ -48,6 +54,7 @@ export const COMMON_OPTIONS = [
   "preconditioner",
   "tolerance",
   "maxIterations",
+  "memoryLimit",
 ] as const;
 
 /** The options, checked. A precision is absent if the user left it to the method. */
@@ -59,9 +66,13 @@ export interface Settings extends Omit<CommonOptions, "precision"> {
 
 export function toSettings(options: CommonOptions): Settings {
   const { accuracy, precision = {}, preconditioner, tolerance, maxIterations } = options;
+  const { memoryLimit } = options;
   if (accuracy !== undefined) checkChoice("accuracy", accuracy, ["full", "backward"]);
   if (tolerance !== undefined) checkPositive("tolerance", tolerance);
   if (maxIterations !== undefined) checkInteger("maxIterations", maxIterations);
+  if (memoryLimit !== undefined && memoryLimit !== Infinity) {
+    checkPositive("memoryLimit", memoryLimit);
+  }
 
   const parts = isSingle(precision) ? { factor: precision } : precision;
   checkOptions<RefinementPrecisions>("precision", parts, ["factor", "working", "residual"]);
@@ -72,6 +83,7 @@ export function toSettings(options: CommonOptions): Settings {
     preconditioner,
     tolerance,
     maxIterations,
+    memoryLimit,
     precision: factor === undefined ? undefined : routinesOf(factor, "precision"),
     working: working === "double-double" ? undefined : routinesOf(working, "The working precision"),
     residual: residual === "double-double"

@@ -6,12 +6,13 @@
 
 import { checkBoolean, checkOptions, checkPositive } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
+import { DistributedMatrix } from "../linalg/distributed_matrix.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator, shapeOf } from "../linalg/operator.ts";
 import { FP32, FP64 } from "../linalg/routines.ts";
 import { NO_TECHNIQUES } from "./attempt.ts";
 import { checkFactorable, DirectSolver, type DirectStrategy } from "./direct.ts";
-import { restartedGmres, richardson } from "./krylov_methods.ts";
+import { krylovMethod, restartedGmres, richardson } from "./krylov_methods.ts";
 import { defineMethod, type LinearMethod, type Prepare, prepare } from "./method.ts";
 
 /** Options for {@linkcode refinement}. */
@@ -149,8 +150,8 @@ export interface GmresIrOptions {
  * Carson and Higham, "Accelerating the solution of linear systems by iterative refinement in three
  * precisions", 2018.
  *
- * Given a `preconditioner` or a `LinearOperator`, it factors nothing: it is restarted GMRES in
- * `precision`, with fp64 residuals between the cycles.
+ * Given a `preconditioner`, a `LinearOperator` or a `DistributedMatrix`, it factors nothing: it is
+ * restarted GMRES in `precision`, with fp64 residuals between the cycles.
  *
  * @example Usage
  * ```ts
@@ -162,10 +163,10 @@ export interface GmresIrOptions {
 export function gmresIr(options: GmresIrOptions = {}): LinearMethod {
   checkOptions("gmresIr", options, ["restart"]);
   const { restart } = options, name = "gmres-ir";
-  const iterative = restartedGmres(name, { restart, orthogonalization: "cgs2" });
+  const iterative = krylovMethod(restartedGmres(name, { restart, orthogonalization: "cgs2" }));
   return defineMethod(name, (A, settings, ledger) => {
     if (A instanceof LinearOperator) return prepare(iterative, A, settings, ledger);
-    if (settings.preconditioner !== undefined) {
+    if (settings.preconditioner !== undefined || A instanceof DistributedMatrix) {
       return prepare(iterative, A, { ...settings, precision: settings.precision ?? FP32 }, ledger);
     }
     if (A.rows !== A.cols) {

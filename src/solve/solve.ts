@@ -8,13 +8,20 @@ import {
   type VectorLike,
 } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
+import { DistributedMatrix } from "../linalg/distributed_matrix.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator } from "../linalg/operator.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
 import { auto } from "./auto.ts";
 import { solveColumns } from "./columns.ts";
 import { cg, gmres } from "./krylov_methods.ts";
-import { type LinearMethod, type Operand, prepare, type PreparedSolver } from "./method.ts";
+import {
+  type LinearMethod,
+  localShapeOf,
+  type Operand,
+  prepare,
+  type PreparedSolver,
+} from "./method.ts";
 import { COMMON_OPTIONS, type CommonOptions, toSettings } from "./options.ts";
 import { gmresIr, refinement, transprecision } from "./refinement.ts";
 import { linearLedger, type LinearResult } from "./result.ts";
@@ -41,7 +48,12 @@ const METHODS: Record<LinearMethodName, () => LinearMethod> = {
 };
 
 /** A matrix as an argument. An array is read as rows. */
-export type MatrixLike = Matrix | SparseMatrix | LinearOperator | readonly VectorLike[];
+export type MatrixLike =
+  | Matrix
+  | SparseMatrix
+  | LinearOperator
+  | DistributedMatrix
+  | readonly VectorLike[];
 
 /** Options for {@linkcode factorize}. */
 export interface FactorizeOptions extends CommonOptions {
@@ -60,7 +72,8 @@ const SHARED_OPTIONS = ["method", ...COMMON_OPTIONS] as const;
 /**
  * Solves Ax = b, and says how accurate x is. By default `"converged"` promises a relative error of
  * at most 10·2⁻⁵³ in the ∞-norm. A rectangular A gets the least-squares or minimum-norm solution.
- * An iterative method promises a true relative residual of at most `tolerance`.
+ * An iterative method promises a true relative residual of at most `tolerance`. With a
+ * `DistributedMatrix`, every rank makes the call, and b and x are its own entries.
  *
  * @example Usage
  * ```ts
@@ -80,8 +93,9 @@ export function solve(
   options: SolveOptions = {},
 ): LinearResult<Float64Array | Matrix> {
   checkOptions("solve", options, [...SHARED_OPTIONS, "x0"]);
-  const matrix = toOperand(A), rightHandSide = toRightHandSide(b, matrix.rows);
-  const x0 = options.x0 === undefined ? undefined : toFiniteVector("x0", options.x0, matrix.cols);
+  const matrix = toOperand(A), { rows, cols } = localShapeOf(matrix);
+  const rightHandSide = toRightHandSide(b, rows);
+  const x0 = options.x0 === undefined ? undefined : toFiniteVector("x0", options.x0, cols);
   if (x0 && b instanceof Matrix) throw new InputError("x0 needs b to be a vector, not a Matrix");
   using system = new PreparedSystem(matrix, options);
   return system.solve(rightHandSide, x0);
@@ -111,7 +125,7 @@ export interface Factorization extends Disposable {
 export function factorize(A: MatrixLike, options: FactorizeOptions = {}): Factorization {
   checkOptions("factorize", options, SHARED_OPTIONS);
   const matrix = A instanceof Matrix || A instanceof SparseMatrix ? A.clone() : toOperand(A);
-  const system = new PreparedSystem(matrix, options), { rows } = matrix;
+  const system = new PreparedSystem(matrix, options), { rows } = localShapeOf(matrix);
   return {
     solve: (b: VectorLike | Matrix) => system.solve(toRightHandSide(b, rows)),
     [Symbol.dispose]: () => system[Symbol.dispose](),
@@ -128,7 +142,7 @@ class PreparedSystem implements Disposable {
     const { method = "auto" } = options;
     if (typeof method === "string") checkChoice("method", method, Object.keys(METHODS));
     const chosen = typeof method === "string" ? METHODS[method]() : method;
-    this.#unknowns = A.cols;
+    this.#unknowns = localShapeOf(A).cols;
     this.#solver = prepare(chosen, A, toSettings(options), this.#ledger);
   }
 
@@ -149,6 +163,7 @@ class PreparedSystem implements Disposable {
 
 function toOperand(A: MatrixLike): Operand {
   if (A instanceof Matrix || A instanceof SparseMatrix || A instanceof LinearOperator) return A;
+  if (A instanceof DistributedMatrix) return A;
   const kinds = "be a Matrix, a SparseMatrix, a LinearOperator or an array of rows";
   check(Array.isArray(A), "A", kinds, A);
   return Matrix.from(A);

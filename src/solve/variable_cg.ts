@@ -20,6 +20,7 @@ import {
   type Spectrum,
 } from "../krylov/inexact_cg.ts";
 import { lanczos } from "../krylov/lanczos.ts";
+import { DistributedMatrix } from "../linalg/distributed_matrix.ts";
 import type { Factor } from "../linalg/factor.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { LinearOperator } from "../linalg/operator.ts";
@@ -27,7 +28,7 @@ import { ScaledSparse, unitScaling } from "../linalg/scaled_matrix.ts";
 import { sparseCholesky } from "../linalg/sparse_factors.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
 import { dot } from "../linalg/vector.ts";
-import { CountedOperator } from "./counted_operator.ts";
+import { CountedOperator, type WholeOperator } from "./counted_operator.ts";
 import {
   continuousProducts,
   type CostedProduct,
@@ -99,6 +100,9 @@ export function variableCg(given: VariableCgOptions = {}): LinearMethod {
     if (settings.precision || settings.preconditioner) {
       throw new InputError(`"${name}" chooses its own precisions, and takes no preconditioner`);
     }
+    if (source instanceof DistributedMatrix) {
+      throw new InputError(`"${name}" does not take a DistributedMatrix: use "cg"`);
+    }
     const A = new CountedOperator(source, ledger);
     const isSingleCycle = options.energyTolerance !== undefined;
     const spectrum = lazy(() => spectrumOf(A, options));
@@ -114,7 +118,7 @@ export function variableCg(given: VariableCgOptions = {}): LinearMethod {
 }
 
 function iteration(
-  A: CountedOperator,
+  A: WholeOperator,
   spectrum: () => Spectrum,
   factor: Factor | undefined,
   options: VariableCgOptions,
@@ -170,7 +174,7 @@ function iteration(
 }
 
 function productsFor(
-  A: CountedOperator,
+  A: WholeOperator,
   spectrum: Spectrum,
   options: VariableCgOptions,
   ledger: LinearLedger,
@@ -187,7 +191,7 @@ function productsFor(
     : discreteProducts(A, spectrum, levelError, ledger);
 }
 
-function spectrumOf(A: CountedOperator, options: VariableCgOptions): Spectrum {
+function spectrumOf(A: WholeOperator, options: VariableCgOptions): Spectrum {
   const { seed = 0, eigenvalues = extremeEigenvalues(A, seed), trace = traceOf(A, seed) } = options;
   // An A that is not definite gets estimates that allow no error, and CG then finds it out.
   return {
@@ -197,7 +201,7 @@ function spectrumOf(A: CountedOperator, options: VariableCgOptions): Spectrum {
   };
 }
 
-function extremeEigenvalues(A: CountedOperator, seed: number): [number, number] {
+function extremeEigenvalues(A: WholeOperator, seed: number): [number, number] {
   const { ritzValues, ritzErrors } = lanczos(A, { steps: 30, seed }), last = ritzValues.length - 1;
   // The smallest Ritz value converges slowly, and from above.
   return [
@@ -207,7 +211,7 @@ function extremeEigenvalues(A: CountedOperator, seed: number): [number, number] 
 }
 
 /** For an operator, the mean of vᵀAv over random signs v, after Hutchinson. */
-function traceOf(A: CountedOperator, seed: number): number {
+function traceOf(A: WholeOperator, seed: number): number {
   const SAMPLES = 4, { source } = A;
   if (!(source instanceof LinearOperator)) {
     return source.diagonal().reduce((sum, value) => sum + value, 0);

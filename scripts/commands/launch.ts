@@ -1,0 +1,53 @@
+/** Runs a command again as an MPI job. */
+
+import { fileURLToPath } from "node:url";
+import { InputError, SetupError } from "../../mod.ts";
+import { readVariable } from "../../native/environment.ts";
+import { mpiInfo } from "../../native/mpi_library.ts";
+import { checkInteger } from "../../src/core/checks.ts";
+import { numberFlag } from "./command.ts";
+
+const MAIN = fileURLToPath(new URL("./main.ts", import.meta.url));
+/** Debian's plain name may be Open MPI's launcher. */
+const LAUNCHERS = ["mpiexec.mpich", "mpiexec.hydra", "mpiexec"];
+
+export const RANK_FLAGS = ["ranks", "hosts"] as const;
+
+export const RANK_HELP = `  --ranks N            run as N MPI ranks
+  --hosts FILE         with --ranks: the machines, one HOST or HOST:RANKS a line`;
+
+/** Whether MPICH's launcher, or a batch system, started this process. */
+export function isRank(): boolean {
+  return readVariable("PMI_RANK") !== undefined ||
+    readVariable("OMPI_COMM_WORLD_SIZE") !== undefined;
+}
+
+/** Returns the job's exit code, or nothing if this process is to do the work itself. */
+export async function launch(
+  command: string,
+  args: readonly string[],
+  flags: { ranks?: string; hosts?: string },
+): Promise<number | undefined> {
+  const ranks = numberFlag("ranks", flags.ranks), { hosts } = flags;
+  if (ranks === undefined && hosts) throw new InputError("--hosts needs --ranks");
+  if (ranks === undefined || isRank()) return undefined;
+  checkInteger("--ranks", ranks, 1);
+  mpiInfo();
+
+  // Left alone, each rank's OpenBLAS would take every core.
+  const cores = hosts ? 1 : Math.max(1, Math.floor(navigator.hardwareConcurrency / ranks));
+  const env = { OPENBLAS_NUM_THREADS: readVariable("OPENBLAS_NUM_THREADS") ?? String(cores) };
+  const job = ["-n", String(ranks), Deno.execPath(), "run", "-A", MAIN, command, ...args];
+  if (hosts) job.unshift("-f", hosts);
+  const chosen = readVariable("MANTISSA_MPIEXEC");
+  for (const launcher of chosen ? [chosen] : LAUNCHERS) {
+    try {
+      return (await new Deno.Command(launcher, { args: job, env }).spawn().status).code;
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+    }
+  }
+  throw new SetupError(
+    `Cannot find ${chosen ?? "mpiexec"}. Install MPICH, or set MANTISSA_MPIEXEC to its launcher`,
+  );
+}
