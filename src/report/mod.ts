@@ -16,3 +16,11 @@ export { type Axis, plot, type PlotOptions, type Points } from "./plot.ts";
 export { convergencePlot, type ConvergencePlotOptions, type Run } from "./convergence.ts";
 export { performanceProfile } from "./profile.ts";
 export { htmlPage, type PagePart } from "./page.ts";
+export {
+  type CampaignMeasure,
+  type CampaignOptions,
+  campaignReport,
+  type CampaignRun,
+  type Contender,
+  runCampaign,
+} from "./campaign.ts";
