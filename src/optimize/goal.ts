@@ -77,7 +77,8 @@ export class Stationarity implements Goal {
   scale = 1;
   readonly #target: number;
   readonly #isDefault: boolean;
-  #x0: Float64Array = new Float64Array(0);
+  /** The largest that each variable has been. */
+  #sizes: Float64Array = new Float64Array(0);
   /** The largest that each entry of the gradient has been, or would be over a distance of |x0|. */
   #usual: Float64Array = new Float64Array(0);
   #projected: Float64Array | undefined;
@@ -103,8 +104,8 @@ export class Stationarity implements Goal {
   begin(start: Iterate): void {
     const { x, g } = start;
     if (!this.#isDefault || !g) return;
-    this.#x0 = x.slice();
-    const changes = this.#changesNear(start, SMOOTH, 2);
+    this.#sizes = x.map(Math.abs);
+    const changes = this.#changesNear(start, (i) => SMOOTH * (Math.abs(x[i]) || 1), 2);
     this.#usual = g.map((slope, i) => Math.max(Math.abs(slope), changes[i] / SMOOTH));
     this.scale = Math.min(1, norm(this.#usual)) || 1;
   }
@@ -123,9 +124,13 @@ export class Stationarity implements Goal {
   }
 
   protected isGradientSmall(iterate: Iterate): boolean {
-    const { g } = iterate, residual = this.#testedResidual(iterate), usual = this.#usual;
+    const { g, gradientTerms } = iterate,
+      residual = this.#testedResidual(iterate),
+      usual = this.#usual;
     for (let i = 0; g && i < usual.length; i++) {
-      if (Math.abs(g[i]) > usual[i]) usual[i] = Math.abs(g[i]);
+      const size = Math.max(Math.abs(g[i]), gradientTerms?.[i] ?? 0);
+      if (size > usual[i]) usual[i] = size;
+      if (Math.abs(iterate.x[i]) > this.#sizes[i]) this.#sizes[i] = Math.abs(iterate.x[i]);
     }
     return residual !== undefined && this.#isFeasible(iterate) &&
       norm(residual) <= this.tolerance && this.#weighted(residual) <= this.#target;
@@ -174,7 +179,7 @@ export class Stationarity implements Goal {
     if (!this.#isDefault || !box || !g) return residual;
     return residual?.map((value, i) => {
       const isCut = value === x[i] - (g[i] > 0 ? box.lower[i] : box.upper[i]);
-      const size = Math.max(Math.abs(x[i]), Math.abs(this.#x0[i]));
+      const size = Math.max(Math.abs(x[i]), this.#sizes[i]);
       return isCut && Math.abs(value) > this.#target * size ? g[i] : value;
     });
   }
@@ -189,30 +194,35 @@ export class Stationarity implements Goal {
   #isNoise(fresh: Iterate, error: Float64Array | undefined): boolean {
     const residual = this.#testedResidual(fresh)?.slice();
     if (!residual || !fresh.g) return false;
-    const noise = this.#changesNear(fresh, ROUNDING, 4);
+    // A variable that ends near 0 is still rounded beside numbers of its former size.
+    const size = (i: number): number => Math.max(Math.abs(fresh.x[i]), Math.min(this.#sizes[i], 1));
+    const noise = this.#changesNear(fresh, (i) => ROUNDING * size(i), 4);
     // At a kink the gradient jumps as much over a tiny distance as over a larger one. That is no
     // noise, and no sign of a minimum.
-    const smooth = norm(residual) > this.tolerance && this.#changesNear(fresh, 1e-6, 2);
+    const smooth = norm(residual) > this.tolerance &&
+      this.#changesNear(fresh, (i) => 1e-6 * size(i), 2);
     const left = residual.map((value, i) => {
       const excuse = Math.min(
         4 * (noise[i] ?? 0),
         smooth ? DIGITS_LEFT * (smooth[i] ?? 0) : Infinity,
       );
-      return Math.max(0, Math.abs(value) - excuse - 4 * (error?.[i] ?? 0));
+      const cancelled = ROUNDING * (fresh.gradientTerms?.[i] ?? 0);
+      return Math.max(0, Math.abs(value) - excuse - cancelled - 4 * (error?.[i] ?? 0));
     });
     return this.#weighted(left) <= this.#target;
   }
 
   /**
-   * The largest change in each entry of the gradient, over random points at a relative distance.
+   * The largest change in each entry of the gradient, over some random points nearby.
    */
-  #changesNear({ x, g, multipliers }: Iterate, distance: number, count: number): Float64Array {
+  #changesNear(
+    { x, g, multipliers }: Iterate,
+    distance: (i: number) => number,
+    count: number,
+  ): Float64Array {
     const changes = new Float64Array(x.length), random = new Random(0);
-    // A variable that ends near 0 is still rounded beside numbers of its former size.
-    const size = (i: number): number =>
-      Math.max(Math.abs(x[i]), Math.min(Math.abs(this.#x0[i]) || 1, 1));
     for (let k = 0; g && k < count; k++) {
-      const near = pointNear(x, (i) => distance * size(i), random, this.box);
+      const near = pointNear(x, distance, random, this.box);
       this.conditions.evaluate(near, multipliers).g?.forEach((slope, i) => {
         const change = Math.abs(slope - g[i]);
         if (change > changes[i] && change < Infinity) changes[i] = change;

@@ -10,6 +10,8 @@ export interface Iterate {
   readonly f: number;
   /** The gradient: of the Lagrangian under constraints, and of the smooth part beside a prox. */
   readonly g?: Float64Array;
+  /** The size of the terms that cancel in each entry of g, which is small only beside them. */
+  readonly gradientTerms?: Float64Array;
   /** The vector whose norm is `optimality`, unless that is g, projected on the bounds. */
   readonly residual?: Float64Array;
   readonly violation?: number;

@@ -165,7 +165,7 @@ export class Sr1 extends QuasiNewton {
     const w = this.nextVector();
     this.multiply(s, w);
     axpy(-1, y, w);
-    const ws = dot(w, s);
-    return Math.abs(ws) > this.leastCosine * norm(w) * norm(s) ? -1 / ws : undefined;
+    const ws = dot(w, s), length = norm(w), isNews = length > 1e-12 * norm(y);
+    return isNews && Math.abs(ws) > this.leastCosine * length * norm(s) ? -1 / ws : undefined;
   }
 }

@@ -99,9 +99,11 @@ export class Units {
   }
 
   /** A length in these units that suits the first step: about Newton's, and within sight of x. */
-  firstRadius({ x, g }: Point): number {
+  firstRadius({ x, f, g }: Point): number {
     const { d } = this, slope = norm(g.map((value, i) => value * d[i]));
-    const reach = norm(x.map((value, i) => (Math.abs(value) || 1) / d[i]));
-    return Math.min(Math.max(slope, 1e-3 * reach), reach);
+    const reach = norm(x.map((value, i) => value / d[i]));
+    const wanted = Math.max(slope, 1e-3 * reach) || Math.sqrt(Math.abs(f)) || 1;
+    // A start that is nearly 0 says nothing about the variables' sizes.
+    return reach > 1e-3 * wanted ? Math.min(wanted, reach) : wanted;
   }
 }
