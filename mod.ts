@@ -1,6 +1,6 @@
 /**
- * Mantissa solves linear systems with only the precision that the answer needs, and says how
- * accurate the answer is. It also emulates low precisions, and differentiates plain functions.
+ * Mantissa solves linear systems and optimization problems with only the precision that the answer
+ * needs, and says how accurate the answer is.
  *
  * ```ts
  * import { solve } from "@mantissa/mantissa";
@@ -94,6 +94,13 @@ export {
   type DerivativeCheck,
 } from "./src/optimize/check_derivatives.ts";
 export type { Bound } from "./src/optimize/box.ts";
+export { fit, type FitOptions, type FitResult } from "./src/optimize/least_squares/fit.ts";
+export {
+  leastSquares,
+  type LeastSquaresOptions,
+  type LeastSquaresResult,
+} from "./src/optimize/least_squares/least_squares.ts";
+export type { Uncertainty } from "./src/optimize/least_squares/uncertainty.ts";
 export type { MinimizeMethod } from "./src/optimize/method.ts";
 export type { MinimizeMethodName } from "./src/optimize/methods.ts";
 export { minimize, type MinimizeOptions } from "./src/optimize/minimize.ts";
@@ -115,6 +122,7 @@ export {
 export type { TrustRegionOptions } from "./src/optimize/unconstrained/trust_region.ts";
 export type { Constraints, Problem } from "./src/optimize/problem.ts";
 
+export { readTable, type ReadTableOptions, type Table } from "./src/io/table/read_table.ts";
 export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";
 export { readMatrix } from "./src/io/matrix_market_reader.ts";
 export { writeMatrix, type WriteMatrixOptions } from "./src/io/matrix_market_writer.ts";

@@ -2,11 +2,7 @@
 
 import { factorize, Matrix, solve, SparseMatrix } from "../mod.ts";
 import { laplacian } from "../src/problems/matrices.ts";
-
-// getrusage's peak would include the parent's, so this reads Linux's own.
-const peakBytes = (): number =>
-  1024 * Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))?.[1]);
-const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
+import { measureApart, megabytes, peakBytes } from "./own_process.ts";
 
 const MEASUREMENTS: Record<string, () => string> = {
   "dense solve, n = 4000": () => extraMemory(4000),
@@ -34,14 +30,4 @@ function residentDuringLoop(A: SparseMatrix): string {
   return `${samples.join(" ")} MB after each thousand`;
 }
 
-const chosen = Deno.env.get("MANTISSA_MEASUREMENT");
-if (chosen) console.log(`${chosen}: ${MEASUREMENTS[chosen]()}`);
-else {
-  for (const name of Object.keys(MEASUREMENTS)) {
-    // V8 enlarges its nursery in any loop that allocates, which would pass for a leak.
-    const args = ["run", "-A", "--v8-flags=--max-semi-space-size=2", import.meta.url];
-    const env = { MANTISSA_MEASUREMENT: name };
-    const { success } = await new Deno.Command(Deno.execPath(), { args, env }).spawn().status;
-    if (!success) throw new Error(`${name} failed`);
-  }
-}
+await measureApart(import.meta.url, MEASUREMENTS);

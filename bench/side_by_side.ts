@@ -36,6 +36,6 @@ export function sideBySide(
   });
 }
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }

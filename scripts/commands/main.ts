@@ -6,7 +6,11 @@ import { type Command, EXIT, showProgress } from "./command.ts";
 // Loaded on demand, so that solving does not wait for the plotting libraries.
 const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ["solve", () => import("./solve.ts")],
+  ["minimize", () => import("./minimize.ts")],
+  ["fit", () => import("./fit.ts")],
+  ["campaign", () => import("./campaign.ts")],
   ["experiment", () => import("./experiment.ts")],
+  ["hpg-mxp", () => import("./hpg_mxp.ts")],
   ["doctor", () => import("./doctor.ts")],
 ]);
 

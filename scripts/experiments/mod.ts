@@ -1,4 +1,7 @@
+import { experiment as arncgCutest } from "./arncg/cutest.ts";
+import { experiment as arncgOrder } from "./arncg/local_order.ts";
 import type { Experiment } from "./lab.ts";
+import { experiment as trustRegion } from "./trust_region/profiles.ts";
 import { experiment as cancellationBits } from "./refinement/cancellation_bits.ts";
 import { experiment as refinementCounts } from "./refinement/counts.ts";
 import { experiment as factorPrecision } from "./refinement/factor_precision.ts";
@@ -15,4 +18,7 @@ export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["variable-cg-synthetic", variableCgSynthetic],
   ["variable-cg-matrices", variableCgMatrices],
   ["variable-cg-history", variableCgHistory],
+  ["trust-region", trustRegion],
+  ["arncg-order", arncgOrder],
+  ["arncg-cutest", arncgCutest],
 ]);

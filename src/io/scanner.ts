@@ -106,21 +106,32 @@ export class Scanner {
   }
 
   #unusualNumber(word: string, what: string): number {
-    const plain = word.replaceAll("−", "-").toLowerCase();
-    if (/^[+-]?inf(inity)?$/.test(plain)) return plain[0] === "-" ? -Infinity : Infinity;
-    if (/^[+-]?nan$/.test(plain)) return NaN;
-    // Fortran marks an exponent with D or Q, and drops the letter before one of three digits.
-    const parts = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|(?<=\.\d+)([+-]\d{3}))?$/.exec(
-      plain,
-    );
-    if (!parts) {
-      const hint = /^[+-]?\d+,\d/.test(plain) ? ": write decimals with a point" : "";
+    const value = parseNumber(word);
+    if (value === undefined) {
+      const hint = /^[+−-]?\d+,\d/.test(word) ? ": write decimals with a point" : "";
       this.fail(`${what} must be a number, but is ${describe(word)}${hint}`);
     }
-    const value = Number(`${parts[1]}e${parts[2] ?? parts[3] ?? 0}`);
-    if (!Number.isFinite(value)) this.fail(`${describe(word)} is too large for fp64`);
+    if (overflows(word, value)) this.fail(`${describe(word)} is too large for fp64`);
     return value;
   }
+}
+
+/** Reads a decimal number, an infinity or NaN, as people and programs write them. */
+export function parseNumber(word: string): number | undefined {
+  if (/^[+-]?\d+(\.\d*)?([eE][+-]?\d+)?$/.test(word)) return Number(word);
+  const plain = word.replaceAll("−", "-").toLowerCase();
+  if (/^[+-]?inf(inity)?$/.test(plain)) return plain[0] === "-" ? -Infinity : Infinity;
+  if (/^[+-]?nan$/.test(plain)) return NaN;
+  // Fortran marks an exponent with D or Q, and drops the letter before one of three digits.
+  const parts = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|(?<=\.\d+)([+-]\d{3}))?$/.exec(
+    plain,
+  );
+  return parts ? Number(`${parts[1]}e${parts[2] ?? parts[3] ?? 0}`) : undefined;
+}
+
+/** Whether a word of digits was read as an infinity. */
+export function overflows(word: string, value: number): boolean {
+  return Math.abs(value) === Infinity && /\d/.test(word);
 }
 
 /** Spaces, tabs, no-break spaces, stray byte-order marks, and DOS's end-of-file mark. */

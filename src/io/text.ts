@@ -9,10 +9,10 @@ const LONGEST_LINE = 1 << 24;
 /** Yields a file's text in pieces of whole lines, each of which ends in "\n". */
 export async function* readLines(path: string): AsyncGenerator<string> {
   const { head, all } = await peek(readBytes(path), 2);
-  const decoder = new TextDecoder(encodingOf(head));
+  const decode = decoderFor(encodingOf(head));
   let rest = "";
   for await (const bytes of all) {
-    const text = rest + decoder.decode(bytes, { stream: true });
+    const text = rest + decode(bytes);
     // A final "\r" waits, since its "\n" may open the next piece.
     const lastReturn = text.includes("\r") ? text.lastIndexOf("\r", text.length - 2) : -1;
     const end = Math.max(text.lastIndexOf("\n"), lastReturn < text.length - 1 ? lastReturn : -1) +
@@ -23,8 +23,36 @@ export async function* readLines(path: string): AsyncGenerator<string> {
       throw new InputError(`${path} has a line of over ${LONGEST_LINE} characters: is it text?`);
     }
   }
-  rest += decoder.decode();
+  rest += decode();
   if (rest) yield withPlainEndings(`${rest}\n`);
+}
+
+/**
+ * Returns a function that takes each piece, and at the end nothing. Text that turns out not to be
+ * UTF-8 goes on as Windows-1252, which is what a spreadsheet saves in the West.
+ */
+function decoderFor(encoding: string): (bytes?: Uint8Array) => string {
+  let decoder = new TextDecoder(encoding, { fatal: encoding === "utf-8" });
+  let held: Uint8Array = new Uint8Array(0);
+  return (bytes) => {
+    let piece = bytes ?? held;
+    if (bytes && held.length > 0) {
+      piece = new Uint8Array(held.length + bytes.length);
+      piece.set(held);
+      piece.set(bytes, held.length);
+    }
+    // The start of a character waits here, since a decoder that fails would lose it.
+    const lead = bytes ? piece.subarray(-3).findLastIndex((byte) => byte >= 0xc0) : -1;
+    const end = lead < 0 ? piece.length : Math.max(piece.length - 3, 0) + lead;
+    const ready = piece.subarray(0, end);
+    held = piece.subarray(end);
+    try {
+      return decoder.decode(ready, { stream: bytes !== undefined });
+    } catch {
+      decoder = new TextDecoder("windows-1252");
+      return decoder.decode(ready).replace(/^ï»¿/, "");
+    }
+  };
 }
 
 /** UTF-16 shows by its byte-order mark, or by the zero half of an ASCII first character. */
