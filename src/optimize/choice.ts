@@ -22,18 +22,16 @@ export function chooseMethod(
   const method = definitionOf(
     typeof wanted === "string" ? METHODS[wanted]() : wanted ?? defaultFor(task),
   );
-  const lacking = ({ handles = [] }: MethodDefinition): Feature[] =>
-    features.filter((feature) => !handles.includes(feature));
-  if (lacking(method).length === 0) return method;
-
-  const able = METHOD_NAMES.filter((name) => lacking(definitionOf(METHODS[name]())).length === 0);
-  const remedy = able.length > 0 ? `Use "${able.join('" or "')}"` : "No method takes this problem";
+  const lacking = features.filter((feature) => !method.handles?.includes(feature));
+  if (lacking.length === 0) return method;
   throw new InputError(
-    `The method "${method.name}" cannot handle ${lacking(method).join(" or ")}. ${remedy}`,
+    `The method "${method.name}" cannot handle ${lacking.join(" or ")}. ` +
+      `Use "${defaultFor(task).name}", which is the default for this problem`,
   );
 }
 
 function defaultFor(task: Task): MinimizeMethod {
+  if (task.regularizer) return METHODS.lipal();
   if (task.constraints) return METHODS["augmented-lagrangian"]();
   return task.box ? METHODS["active-set-newton"]() : unconstrainedDefault(task);
 }

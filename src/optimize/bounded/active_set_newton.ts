@@ -51,9 +51,10 @@ function iterate(run: Run<Task<Smooth>>, factors: boolean): Iterations {
   const first = { x: run.start.x, f: at.f, g: openSlopes() }, firstSlope = norm(first.g);
 
   return ratioTestLoop(at, radiusRule(REGION, first, units), (): LocalModel => {
-    const slope = norm(openSlopes()), forcing = Math.min(0.1, Math.sqrt(slope / firstSlope) || 0);
+    const open = { x: at.x, g: openSlopes() }, slope = norm(open.g);
+    const forcing = Math.min(0.1, Math.sqrt(slope / firstSlope) || 0);
     const solver = factors
-      ? solvers.factoring(objective.hessian(at.x))
+      ? solvers.factoring(objective.hessian(at.x), open)
       : solvers.iterating(objective.hessianAt(at.x), forcing);
 
     let downward: Float64Array | undefined;

@@ -6,10 +6,11 @@ import { Matrix } from "../../linalg/matrix.ts";
 import type { LinearMap } from "../../linalg/operator.ts";
 import type { SparseMatrix } from "../../linalg/sparse_matrix.ts";
 import { Triplets } from "../../linalg/triplets.ts";
-import { weigh } from "../../linalg/vector.ts";
+import { normInf, weigh } from "../../linalg/vector.ts";
 import type { Meter } from "../meter.ts";
 import { productOf } from "../objective.ts";
 import { findNegativeCurvature } from "../steps/eigenvalue_oracle.ts";
+import type { Point } from "../steps/position.ts";
 import { TruncatedCg } from "../steps/truncated_cg.ts";
 import { TrustSubproblem } from "../steps/trust_subproblem.ts";
 import { Units } from "../steps/units.ts";
@@ -27,6 +28,7 @@ export interface FaceSolver {
 
 /** Estimating the units takes about 18 products, so it waits until CG has spent many more. */
 const STEPS_BETWEEN_ESTIMATES = 100;
+const LEAST_CURVATURE = 1e-2;
 
 /**
  * Makes the solvers of one run, and keeps its units. A second derivative that is not finite, as
@@ -42,9 +44,14 @@ export class FaceSolvers {
   }
 
   /** `shift` is added to the scaled matrix, in multiples of its norm. */
-  factoring(given: Matrix | SparseMatrix, shift = 0): FaceSolver {
+  factoring(given: Matrix | SparseMatrix, { x, g }: Pick<Point, "x" | "g">, shift = 0): FaceSolver {
     const { n, units, run: { meter } } = this;
-    units.follow(finite(given.diagonal()));
+    // A curvature that is small by chance must not let its variable move by many times its size.
+    const sizes = sizesOf(x),
+      pull = LEAST_CURVATURE * normInf(g.map((slope, i) => slope * sizes[i]));
+    units.follow(
+      finite(given.diagonal()).map((h, i) => Math.max(Math.abs(h), pull / sizes[i] ** 2)),
+    );
     const H = units.matrix(given);
     finite(H instanceof Matrix ? H.data : H.values);
     return {
@@ -107,6 +114,12 @@ export class FaceSolvers {
       },
     };
   }
+}
+
+/** The variables' magnitudes. One that is near 0 is taken to be like the others. */
+export function sizesOf(x: Float64Array): Float64Array {
+  const usual = Math.min(normInf(x), 1) || 1;
+  return x.map((value) => Math.max(Math.abs(value), usual));
 }
 
 function finite(values: Float64Array): Float64Array {

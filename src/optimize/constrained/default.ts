@@ -32,7 +32,7 @@ import { type Scales, scalesAt } from "./scales.ts";
 
 /** Penalties, in the problem's scales. */
 const FIRST_PENALTY = 10, NEWTON_PENALTY = 1e7, LARGEST_PENALTY = 1e20;
-const INNER_ITERATIONS = 200;
+const INNER_ITERATIONS = 200, MOST_RELAXATIONS = 10;
 /** A subproblem has run away once its violation has grown this much, in the problem's scales. */
 const RUNAWAY = 100;
 
@@ -55,6 +55,7 @@ class Solver {
   #here: PrimalDual;
   #scales: Scales;
   #rho = FIRST_PENALTY;
+  #relaxations = 0;
   /** The last feasible point, which rules out the verdict "infeasible". */
   #feasible: Sample | undefined;
 
@@ -90,7 +91,10 @@ class Solver {
       if (status !== "iteration-limit") this.#polish();
       const iterate = this.#iterateAt(this.#here, details);
       yield iterate;
-      if (status === "iteration-limit") continue;
+      if (status === "iteration-limit") {
+        this.#relax();
+        continue;
+      }
       if (goal.isMet(iterate)) return finished();
 
       const isMissing = this.#here.at.violation > goal.tolerance;
@@ -113,6 +117,13 @@ class Solver {
       maxIterations: INNER_ITERATIONS,
       callback: ({ x }) => this.#scaled(sampler.at(x).misses) > farthest,
     });
+  }
+
+  /** A subproblem that creeps along its constraints has too high a penalty, or outdated scales. */
+  #relax(): void {
+    const { at } = this.#here;
+    this.#scales = scalesAt(this.#sampler, at);
+    if (this.#scaled(at.misses) < 1e-3 && this.#relaxations++ < MOST_RELAXATIONS) this.#rho /= 10;
   }
 
   /** Takes Newton steps, and keeps them if they converge. */

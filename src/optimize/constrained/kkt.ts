@@ -1,6 +1,8 @@
 import { errorOfDifferences } from "../../autodiff/differences.ts";
 import { Random } from "../../core/random.ts";
 import { norm } from "../../linalg/long_vector.ts";
+import type { LinearMap } from "../../linalg/operator.ts";
+import { normInf } from "../../linalg/vector.ts";
 import type { Conditions } from "../goal.ts";
 import type { Iterate, Task } from "../method.ts";
 import type { Smooth } from "../objective.ts";
@@ -11,6 +13,12 @@ import { Sample } from "./sample.ts";
 /** The rounding error of a constraint, relative to the size of its terms. */
 const ROUNDING = 4 * Number.EPSILON;
 
+/** How much the functions change if every variable changes by its own size. */
+interface Sizes {
+  objective: number;
+  constraints: Float64Array;
+}
+
 /**
  * The conditions of Karush, Kuhn and Tucker, for L = f + λᵀc. The residual has an entry for each
  * variable, x − prox(x − ∇L), and one for each constraint: the smaller of |λ| and the slack on the
@@ -19,8 +27,7 @@ const ROUNDING = 4 * Number.EPSILON;
 export class KktConditions implements Conditions {
   readonly measure: string;
   readonly #constraints: ConstraintSet;
-  /** Each constraint's size at the start. */
-  #firstSizes: Float64Array | undefined;
+  #firstSizes: Sizes | undefined;
   readonly #probes: Float64Array[];
 
   constructor(private readonly task: Task<Smooth>) {
@@ -28,7 +35,9 @@ export class KktConditions implements Conditions {
     this.measure = task.constraints ? "KKT residual" : "prox step";
     const random = new Random(0);
     this.#probes = [0, 1].map(() =>
-      task.x0.map(() => (random.bits() & 1 ? 1 : -1) * (0.5 + random.uniform()))
+      new Float64Array(Math.max(task.x0.length, this.#constraints.m)).map(() =>
+        (random.bits() & 1 ? 1 : -1) * (0.5 + random.uniform())
+      )
     );
   }
 
@@ -49,17 +58,20 @@ export class KktConditions implements Conditions {
     }
     residual.set(proxResidual(this.task, x, g));
 
-    const firstSizes = this.#firstSizes ??= this.#sizesAtStart();
-    const scaled = this.#termSizes(at).map((size, i) => {
-      const price = Math.abs(multipliers[i]), unit = Math.min(1, Math.max(size, firstSizes[i]));
-      const room = multipliers[i] > 0 ? upper[i] - c[i] : c[i] - lower[i];
+    const first = this.#firstSizes ??= this.#sizesAtStart(), usualPrices = new Float64Array(m);
+    const scaled = this.#spreadOf(at.jacobian().multiply, x, m).map((rounded, i) => {
+      const price = Math.abs(multipliers[i]), size = Math.max(rounded, first.constraints[i]);
+      const room = multipliers[i] > 0 ? upper[i] - c[i] : c[i] - lower[i], unit = Math.min(1, size);
       const slack = lower[i] === upper[i] ? 0 : Math.max(room, 0);
       residual[n + i] = Math.min(price, slack);
+      usualPrices[i] = Math.max(price, first.objective / size);
       const beyondRounding = (amount: number): number =>
-        Math.max(0, amount - ROUNDING * size) / unit;
+        Math.max(0, amount - ROUNDING * rounded) / unit;
       return beyondRounding(Math.abs(at.misses[i])) + Math.min(price * unit, beyondRounding(slack));
     });
-    return { x, f, g, residual, violation, scaledViolation: norm(scaled), multipliers, details };
+    const gradientTerms = this.#spreadOf(at.jacobian().multiplyTransposed, usualPrices, n);
+    const scaledViolation = norm(scaled);
+    return { x, f, g, gradientTerms, residual, violation, scaledViolation, multipliers, details };
   }
 
   gradientError({ x, multipliers }: Iterate): Float64Array | undefined {
@@ -71,22 +83,25 @@ export class KktConditions implements Conditions {
       .multiply(multipliers.map(Math.abs)).map((error, j) => error + (ofObjective?.[j] ?? 0));
   }
 
-  #sizesAtStart(): Float64Array {
-    const start = new Sample(this.task, this.task.x0), { lower, upper } = this.#constraints;
-    return this.#termSizes(start).map((size, i) => {
-      const distance = Math.min(Math.abs(start.c[i] - lower[i]), Math.abs(start.c[i] - upper[i]));
-      return Math.max(size, distance) || 1;
-    });
+  #sizesAtStart(): Sizes {
+    const start = new Sample(this.task, this.task.x0), { lower, upper, m } = this.#constraints;
+    const { x, c } = start, usual = Math.min(normInf(x), 1) || 1;
+    return {
+      objective: normInf(start.gradient().map((slope, j) => slope * (x[j] || usual))) || 1,
+      constraints: this.#spreadOf(start.jacobian().multiply, x, m).map((size, i) =>
+        Math.max(size, Math.min(Math.abs(c[i] - lower[i]), Math.abs(c[i] - upper[i]))) || 1
+      ),
+    };
   }
 
-  /** About how much each constraint changes if every variable changes by its own size. */
-  #termSizes(at: Sample): Float64Array {
-    const sizes = new Float64Array(at.c.length), change = sizes.slice();
-    for (const probe of sizes.length > 0 ? this.#probes : []) {
-      at.jacobian().multiply(probe.map((share, j) => share * at.x[j]), change);
-      change.forEach((value, i) => {
-        if (Number.isFinite(value)) sizes[i] = Math.max(sizes[i], Math.abs(value));
-      });
+  /** About |A|·|v|, from two products with random signs. */
+  #spreadOf(A: LinearMap, v: Float64Array, rows: number): Float64Array {
+    const sizes = new Float64Array(rows), product = sizes.slice();
+    for (const probe of this.#constraints.m > 0 ? this.#probes : []) {
+      A(v.map((value, j) => value * probe[j]), product);
+      for (let i = 0; i < rows; i++) {
+        if (Number.isFinite(product[i])) sizes[i] = Math.max(sizes[i], Math.abs(product[i]));
+      }
     }
     return sizes;
   }

@@ -31,7 +31,7 @@ export function kktNewtonStep(
   const psi = new AugmentedLagrangian(sampler, penalty),
     g = at.lagrangianGradient(penalty.slopes(c));
   const solver = factors
-    ? solvers.factoring(psi.hessian(x, lambda), SHIFT)
+    ? solvers.factoring(psi.hessian(x, lambda), { x, g }, SHIFT)
     : solvers.iterating(psi.hessianAt(x, lambda), 1e-8);
   const { units } = solvers, reach = norm(x.map((value, i) => (Math.abs(value) || 1) / units.d[i]));
   const { s } = new BoxModel({ x, g }, solver, units, task.box).propose(reach);

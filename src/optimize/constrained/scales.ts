@@ -1,5 +1,6 @@
 import { norm } from "../../linalg/long_vector.ts";
 import { filled, normInf } from "../../linalg/vector.ts";
+import { sizesOf } from "../bounded/face_solver.ts";
 import type { Sample, Sampler } from "./sample.ts";
 
 /** How much the functions change over a distance like x's own size. A penalty is set in these. */
@@ -11,12 +12,9 @@ export interface Scales {
 }
 
 export function scalesAt({ task, constraints }: Sampler, at: Sample): Scales {
-  const { x } = at, usual = Math.min(normInf(x), 1) || 1;
-  const sizes = x.map((value, j) =>
-    Math.min(
-      Math.max(Math.abs(value), usual),
-      task.box ? task.box.upper[j] - task.box.lower[j] : Infinity,
-    )
+  const { box } = task;
+  const sizes = sizesOf(at.x).map((size, j) =>
+    box ? Math.min(size, box.upper[j] - box.lower[j]) : size
   );
   const objective = normInf(at.gradient().map((slope, j) => slope * sizes[j])) || 1;
   const slope = objective / (normInf(sizes) || 1);
