@@ -1,5 +1,5 @@
 /**
- * The Lanczos process, with full reorthogonalization.
+ * The Lanczos process, with full reorthogonalization or in bounded memory.
  * Lanczos, "An iteration method for the solution of the eigenvalue problem of linear differential
  * and integral operators", 1950.
  */
@@ -14,19 +14,97 @@ import {
 } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
-import { LONG_SPACE } from "../linalg/long_vector.ts";
+import { axpy, dot, LONG_SPACE, norm, setScaled } from "../linalg/long_vector.ts";
 import { columnView, Matrix } from "../linalg/matrix.ts";
 import { type LinearMap, type Operator, shapeOf } from "../linalg/operator.ts";
 import { norm2 } from "../linalg/vector.ts";
 import { UNIT_ROUNDOFF } from "../precision/power_of_two.ts";
 import { Basis } from "./basis.ts";
 
-/** Builds an orthonormal Q and a tridiagonal T = QᵀAQ, one step at a time. */
-export class LanczosProcess {
-  readonly basis: Basis;
+/** Builds a basis Q and a tridiagonal T = QᵀAQ, one step at a time. */
+export interface Tridiagonalization {
   /** T's diagonal. */
-  readonly alpha: number[] = [];
+  readonly alpha: readonly number[];
   /** `beta[k]` joins vectors k and k + 1, so the last one lies just outside T. */
+  readonly beta: readonly number[];
+  /**
+   * Adds a row and a column to T. Returns false if the subspace is now invariant, or A gave NaN.
+   */
+  step(): boolean;
+  /** out ← Qy, and returns it. */
+  combine(y: Float64Array, out: Float64Array): Float64Array;
+}
+
+/** Up to this order, a whole orthonormal basis is cheap. */
+const LARGEST_ORTHOGONALIZED = 500;
+/** Beyond it, the vectors that are kept hold about this many numbers. */
+const NUMBERS_KEPT = 2 ** 21;
+
+/** The process that suits the order. Its memory is linear in n. `start` must not be zero. */
+export function tridiagonalize(multiply: LinearMap, start: Float64Array): Tridiagonalization {
+  return start.length <= LARGEST_ORTHOGONALIZED
+    ? new LanczosProcess(multiply, start)
+    : new ThreeTermLanczos(multiply, start, Math.ceil(NUMBERS_KEPT / start.length));
+}
+
+/**
+ * The recurrence alone. It keeps its first vectors and makes the others again when they are wanted.
+ * They lose their orthogonality, so n steps need not end it.
+ */
+export class ThreeTermLanczos implements Tridiagonalization {
+  readonly alpha: number[] = [];
+  readonly beta: number[] = [];
+  readonly #kept: Float64Array[];
+  /** The last two vectors, and room for the next. */
+  readonly #window: Float64Array[];
+  #scale = 0;
+
+  constructor(
+    private readonly multiply: LinearMap,
+    start: Float64Array,
+    private readonly mostKept: number,
+  ) {
+    const first = setScaled(start.slice(), 1 / norm(start), start);
+    this.#kept = [first.slice()];
+    this.#window = [first.slice(), first, first.slice()];
+  }
+
+  step(): boolean {
+    const k = this.alpha.length;
+    this.#advance(this.#window, k);
+    this.#scale = Math.max(this.#scale, Math.abs(this.alpha[k]), this.beta[k]);
+    if (this.#kept.length < this.mostKept) this.#kept.push(this.#window[1].slice());
+    return this.beta[k] > 16 * UNIT_ROUNDOFF * this.#scale;
+  }
+
+  combine(y: Float64Array, out: Float64Array): Float64Array {
+    const kept = this.#kept, count = Math.min(kept.length, y.length);
+    out.fill(0);
+    for (let k = 0; k < count; k++) axpy(y[k], kept[k], out);
+    if (count === y.length) return out;
+    const window = [count - 2, count - 1, 0].map((k) => kept[Math.max(k, 0)].slice());
+    for (let k = count; k < y.length; k++) {
+      this.#advance(window, k - 1);
+      axpy(y[k], window[1], out);
+    }
+    return out;
+  }
+
+  /** Moves a window on from vector k to vector k + 1. */
+  #advance(window: Float64Array[], k: number): void {
+    const [previous, q, w] = window;
+    this.multiply(q, w);
+    if (k > 0) axpy(-this.beta[k - 1], previous, w);
+    axpy(-(this.alpha[k] ??= dot(q, w)), q, w);
+    setScaled(w, 1 / (this.beta[k] ??= norm(w)), w);
+    window.push(window.shift()!);
+  }
+}
+
+/** Keeps every vector, and keeps them orthonormal. */
+export class LanczosProcess implements Tridiagonalization {
+  readonly basis: Basis;
+  readonly alpha: number[] = [];
   readonly beta: number[] = [];
   readonly #w: Float64Array;
   readonly #projections: Float64Array;
@@ -40,9 +118,6 @@ export class LanczosProcess {
     this.#projections = new Float64Array(start.length);
   }
 
-  /**
-   * Adds a row and a column to T. Returns false if the subspace is now invariant, or A gave NaN.
-   */
   step(): boolean {
     const { basis } = this, k = this.alpha.length, w = this.#w;
     this.multiply(basis.at(k) as Float64Array, w);
@@ -54,6 +129,11 @@ export class LanczosProcess {
     if (!(length > 16 * UNIT_ROUNDOFF * this.#scale) || k + 1 === w.length) return false;
     basis.append(w, length);
     return true;
+  }
+
+  combine(y: Float64Array, out: Float64Array): Float64Array {
+    this.basis.combine(y, y.length, out);
+    return out;
   }
 
   /** T's eigenvalues, smallest first, and its eigenvectors. They are NaN if a product was. */
