@@ -156,3 +156,31 @@ function insertionSort(
     values[slot] = value;
   }
 }
+
+/** A + factor·B, by merging each pair of rows. */
+export function addRows(a: CompressedRows, b: CompressedRows, factor: number): CompressedRows {
+  const { rows, cols } = a, rowStart = new Int32Array(rows + 1);
+  /** Visits the entries of row i in order, with their slots in A and B, or −1. */
+  function merge(i: number, visit: (column: number, p: number, q: number) => void): void {
+    const aEnd = a.rowStart[i + 1], bEnd = b.rowStart[i + 1];
+    for (let p = a.rowStart[i], q = b.rowStart[i]; p < aEnd || q < bEnd;) {
+      const left = p < aEnd ? a.columns[p] : cols, right = q < bEnd ? b.columns[q] : cols;
+      visit(Math.min(left, right), left <= right ? p++ : -1, right <= left ? q++ : -1);
+    }
+  }
+  // Counting first spares fresh memory, which costs more than the pass.
+  let k = 0;
+  const count = (): number => k++;
+  for (let i = 0; i < rows; rowStart[++i] = k) merge(i, count);
+  const columns = new Int32Array(k), values = new Float64Array(k);
+  function store(column: number, p: number, q: number): void {
+    columns[k] = column;
+    values[k++] = q < 0
+      ? a.values[p]
+      : p < 0
+      ? factor * b.values[q]
+      : a.values[p] + factor * b.values[q];
+  }
+  for (let i = k = 0; i < rows; i++) merge(i, store);
+  return { rows, cols, rowStart, columns, values };
+}

@@ -11,6 +11,7 @@ import {
 } from "../core/checks.ts";
 import { Random } from "../core/random.ts";
 import {
+  addRows,
   compressTriplets,
   multiplyRows,
   rowIndices,
@@ -183,9 +184,8 @@ export class SparseMatrix implements Operator {
   add(B: SparseMatrix, factor = 1): SparseMatrix {
     check(B instanceof SparseMatrix, "B", "be a SparseMatrix", B);
     checkSameShape(this, B);
-    const i = join(rowIndices(this), rowIndices(B)), j = join(this.columns, B.columns);
-    const values = join(this.values, B.scale(factor).values);
-    return fromCompressed(compressTriplets(this.rows, this.cols, i, j, values));
+    check(typeof factor === "number", "factor", "be a number", factor);
+    return fromCompressed(addRows(this, B, factor));
   }
 
   /** Returns factor·A. */
@@ -286,11 +286,4 @@ function checkIndices(name: string, indices: VectorLike, length: number, count: 
     if (Number.isInteger(index) && index >= 0 && index < count) continue;
     checkInteger(`${name}[${k}]`, index, 0, count - 1);
   }
-}
-
-function join(first: ArrayLike<number>, second: ArrayLike<number>): Float64Array {
-  const both = new Float64Array(first.length + second.length);
-  both.set(first);
-  both.set(second, first.length);
-  return both;
 }
