@@ -41,6 +41,8 @@ export {
   type LuFactors,
   type Precision,
 } from "./src/linalg/arithmetic.ts";
+export { DistributedMatrix } from "./src/linalg/distributed_matrix.ts";
+export { type Ranks, type RanksOptions, withRanks } from "./src/linalg/ranks.ts";
 export { Matrix, type RandomOptions } from "./src/linalg/matrix.ts";
 export {
   type LinearMap,
@@ -51,8 +53,16 @@ export {
 export { SparseMatrix } from "./src/linalg/sparse_matrix.ts";
 
 export { lanczos, type LanczosOptions, type LanczosResult } from "./src/krylov/lanczos.ts";
-export type { Preconditioner } from "./src/krylov/preconditioners.ts";
+export type { Ordering } from "./src/krylov/gauss_seidel.ts";
+export { multigrid, type MultigridOptions } from "./src/krylov/multigrid.ts";
+export {
+  type ConfiguredPreconditioner,
+  gaussSeidel,
+  type GaussSeidelOptions,
+  type Preconditioner,
+} from "./src/krylov/preconditioners.ts";
 
+export { gadi, type GadiOptions } from "./src/solve/gadi/gadi.ts";
 export type { InexactMap } from "./src/solve/inexact_products.ts";
 export { gmres, type GmresOptions } from "./src/solve/krylov_methods.ts";
 export type { LinearMethod } from "./src/solve/method.ts";
@@ -122,6 +132,24 @@ export {
 export type { TrustRegionOptions } from "./src/optimize/unconstrained/trust_region.ts";
 export type { Constraints, Problem } from "./src/optimize/problem.ts";
 
+export {
+  GaussianProcess,
+  type GaussianProcessData,
+  type GaussianProcessOptions,
+  type Prediction,
+} from "./src/predict/gaussian_process.ts";
+export type { KernelName } from "./src/predict/kernels.ts";
+export type { Hyperparameters } from "./src/predict/likelihood.ts";
+export type { Points, Trend } from "./src/predict/observations.ts";
+export {
+  type ParameterPrediction,
+  ParameterPredictor,
+  type ParameterPredictorData,
+  type PredictorOptions,
+  type Training,
+} from "./src/predict/parameter_predictor.ts";
+
+export { readModel, writeModel } from "./src/io/models.ts";
 export { readTable, type ReadTableOptions, type Table } from "./src/io/table/read_table.ts";
 export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";
 export { readMatrix } from "./src/io/matrix_market_reader.ts";

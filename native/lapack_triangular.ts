@@ -61,6 +61,11 @@ export function potrs<T extends Real>(l: Dense<T>, b: Dense<T>): void {
   lapack("potrs", l.data, "L", n, b.cols, l.data, stride(l), b.data, stride(b));
 }
 
+/** Overwrites the output of {@linkcode potrf} with the lower triangle of A⁻¹. */
+export function potri(l: Dense): void {
+  lapack("potri", l.data, "L", orderOf(l), l.data, stride(l));
+}
+
 /** Estimates 1/κ₁(A) from its Cholesky factor and ‖A‖₁. */
 export function pocon(l: Dense, normOfA: number): number {
   return reciprocalCondition("pocon", l, ["L", orderOf(l), l.data, stride(l)], normOfA);

@@ -1,5 +1,8 @@
 import { experiment as arncgCutest } from "./arncg/cutest.ts";
 import { experiment as arncgOrder } from "./arncg/local_order.ts";
+import { experiment as hpgMxpCounts } from "./hpg_mxp/counts.ts";
+import { experiment as gadiPrediction } from "./prediction/gadi.ts";
+import { experiment as sorPrediction } from "./prediction/sor.ts";
 import type { Experiment } from "./lab.ts";
 import { experiment as trustRegion } from "./trust_region/profiles.ts";
 import { experiment as cancellationBits } from "./refinement/cancellation_bits.ts";
@@ -18,6 +21,9 @@ export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["variable-cg-synthetic", variableCgSynthetic],
   ["variable-cg-matrices", variableCgMatrices],
   ["variable-cg-history", variableCgHistory],
+  ["hpg-mxp-counts", hpgMxpCounts],
+  ["predict-gadi", gadiPrediction],
+  ["predict-sor", sorPrediction],
   ["trust-region", trustRegion],
   ["arncg-order", arncgOrder],
   ["arncg-cutest", arncgCutest],

@@ -44,14 +44,24 @@ export function withEigenvalues(values: Float64Array, seed: number): Matrix {
 
 /** The finite-difference Laplacian on a grid with these sides and zero boundary values. */
 export function laplacian(...sides: number[]): SparseMatrix {
+  return gridMatrix(sides, 0);
+}
+
+/** −Δu + Σ∂u/∂xᵢ by central differences on N points a side of the unit square or cube, times h². */
+export function convectionDiffusion(N: number, dimensions: 2 | 3): SparseMatrix {
+  return gridMatrix(Array<number>(dimensions).fill(N), 1 / (2 * N + 2));
+}
+
+/** The Kronecker sum of tridiag(−1 − drift, 2, −1 + drift) along each side. */
+function gridMatrix(sides: number[], drift: number): SparseMatrix {
   const n = sides.reduce((product, side) => product * side, 1);
   const entries = new Triplets();
   for (let point = 0; point < n; point++) {
     entries.add(point, point, 2 * sides.length);
     for (let axis = 0, stride = 1; axis < sides.length; stride *= sides[axis++]) {
       const coordinate = Math.floor(point / stride) % sides[axis];
-      if (coordinate > 0) entries.add(point, point - stride, -1);
-      if (coordinate < sides[axis] - 1) entries.add(point, point + stride, -1);
+      if (coordinate > 0) entries.add(point, point - stride, -1 - drift);
+      if (coordinate < sides[axis] - 1) entries.add(point, point + stride, -1 + drift);
     }
   }
   return entries.build(n, n);

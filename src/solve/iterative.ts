@@ -37,6 +37,8 @@ export interface IterativeStrategy {
   minimizesEnergy?: boolean;
   /** Whether to end after one cycle, on the method's own test. */
   isSingleCycle?: boolean;
+  /** The cycles without progress after which it has stalled, for one whose residual may rise. */
+  patience?: number;
 }
 
 type Limits = Pick<Settings, "tolerance" | "maxIterations">;
@@ -147,7 +149,7 @@ function iterate(
       const isLastBetter = strategy.minimizesEnergy && !hasBrokenDown && dot(x, b) > 0;
       return finish("iteration-limit", isLastBetter ? { x, residual } : best);
     }
-    if (idle === MOST_IDLE_CYCLES) {
+    if (idle === (strategy.patience ?? MOST_IDLE_CYCLES)) {
       const roundingLevel = 10 * UNIT_ROUNDOFF * A.norm() * norm(best.x) / norm(b);
       const isExcused = settings.tolerance === undefined &&
         best.residual <= Math.min(roundingLevel, LOOSEST_DEFAULT);

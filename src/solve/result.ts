@@ -36,8 +36,10 @@ export interface LinearStep {
   backwardError?: number;
   /** Refinement: ⌊log₂|bⱼ/rⱼ|⌋, the bits that cancelled in the residual of b's largest entry. */
   cancellationBits?: number;
-  /** Refinement: the steps of the inner loop, or of GMRES. */
+  /** Refinement: the steps of the inner loop, or of GMRES. GADI: those of its two CG solves. */
   innerIterations?: number;
+  /** GADI: α. */
+  shift?: number;
   /**
    * Variable-precision CG: ω, the error that the product was allowed, relative to A's smallest
    * eigenvalue.

@@ -14,6 +14,7 @@ import { LinearOperator } from "../linalg/operator.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
 import { auto } from "./auto.ts";
 import { solveColumns } from "./columns.ts";
+import { gadi } from "./gadi/gadi.ts";
 import { cg, gmres } from "./krylov_methods.ts";
 import {
   type LinearMethod,
@@ -35,7 +36,8 @@ export type LinearMethodName =
   | "gmres-ir"
   | "cg"
   | "variable-cg"
-  | "gmres";
+  | "gmres"
+  | "gadi";
 
 const METHODS: Record<LinearMethodName, () => LinearMethod> = {
   auto,
@@ -45,6 +47,7 @@ const METHODS: Record<LinearMethodName, () => LinearMethod> = {
   cg,
   "variable-cg": variableCg,
   gmres,
+  gadi,
 };
 
 /** A matrix as an argument. An array is read as rows. */
