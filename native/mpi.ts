@@ -1,10 +1,10 @@
 /**
- * A job of MPI ranks. No call blocks in MPI itself: a waiting rank polls, and so can notice that
+ * A job of MPI ranks. A rank does not wait inside MPI: it polls, and so can notice that
  * its partners have left or are late, and can give way to them where ranks outnumber cores. MPI's
  * own errors are fatal, as they are by default, so no return code needs checking.
  */
 
-import { checkInteger } from "../src/core/checks.ts";
+import { checkInteger, MAX_INDEX } from "../src/core/checks.ts";
 import { InputError, SetupError } from "../src/core/errors.ts";
 import { checkBuffer } from "./buffers.ts";
 import type { Communicator, Parcel } from "./communicator.ts";
@@ -124,10 +124,14 @@ export class MpiJob {
   readonly #stepsOfPrevious = new Float64Array(1);
   readonly #previous: number;
 
-  /** `timeout` is the longest wait for other ranks, in seconds. */
-  constructor(private readonly timeout: number) {
+  /** The timeouts are the longest waits for other ranks, in seconds: at the start, and after it. */
+  constructor(startTimeout: number, private readonly timeout: number) {
     if (hasStarted) throw new InputError("MPI starts once in a process: call withRanks only once");
+    // This call blocks, and the launcher overlooks a rank that died before making it. An alarm ends
+    // this process in a way that the launcher does notice.
+    mpi().alarm(Math.min(Math.ceil(startTimeout), MAX_INDEX));
     mpi().MPI_Init_thread(null, null, ABI.funneled, new Int32Array(1));
+    mpi().alarm(0);
     hasStarted = true;
     const { rank, size } = this.#world = new Team(ABI.world, this);
     this.#previous = (rank + size - 1) % size;

@@ -55,6 +55,7 @@ export const mpi = lazy(() => {
     MPI_Isend: { parameters: [B, I, I, I, I, I, B], result: I },
     MPI_Irecv: { parameters: [B, I, I, I, I, I, B], result: I },
     MPI_Testall: { parameters: [I, B, B, ADDRESS], result: I },
+    alarm: { parameters: ["u32"], result: "u32" },
     sched_yield: { parameters: [], result: I },
     usleep: { parameters: ["u32"], result: I },
   }).symbols;

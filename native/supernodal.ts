@@ -26,10 +26,12 @@ const COLUMN_MAJOR = 102, PLAIN = 111, TRANSPOSED = 112, LOWER = 122, NON_UNIT =
 const UPDATE_WIDTH = 192;
 /** Fill decays quickly, so A and b are scaled up to this size, far from slow subnormal numbers. */
 const WORKING_EXPONENT = 64;
+/** Most supernodes are so small that plain loops are done before calls to BLAS would begin. */
+const LARGEST_WITHOUT_BLAS = 256;
 const NONE = -1;
 
-/** The fp32 factor LLᵀ of a symmetric matrix. Its memory is the garbage collector's. */
-export class SupernodalFactor {
+/** The fp32 factor LLᵀ of a symmetric matrix. It keeps no reference to the matrix. */
+export class SupernodalFactor implements Disposable {
   readonly order: number;
   /** If false, the last factorization broke off, and the factor cannot solve. */
   isPositiveDefinite = false;
@@ -39,7 +41,7 @@ export class SupernodalFactor {
   readonly #slots: Int32Array;
   /** The supernode of each column of L. */
   readonly #nodeOf: Int32Array;
-  readonly #values: Float32Array;
+  readonly #values: Float32Array<ArrayBuffer>;
   readonly #work: Float32Array;
   readonly #permuted: Float32Array;
   readonly #kernels: Kernels;
@@ -68,6 +70,7 @@ export class SupernodalFactor {
 
   /** Factors `a` + shift·I in the same memory. `a` must have the first matrix's pattern. */
   refactor(a: CheckedRows, shift = 0): void {
+    this.#checkAlive();
     const { rowStart, columns } = this.#pattern;
     if (!areEqual(a.rowStart, rowStart) || !areEqual(a.columns, columns)) {
       throw new InputError("A matrix to refactor must have the pattern of the first");
@@ -78,53 +81,71 @@ export class SupernodalFactor {
 
   /** x ← A⁻¹x, in fp32 arithmetic. */
   solveInPlace(x: Float64Array): void {
-    const { cblas_sgemv: gemv, cblas_strsv: trsv } = blas(), below = this.#work;
-    const { firstColumn, rowStart, rows, valueStart, count } = this.#nodes;
-    this.#substitute(x, this.#permuted, (y) => {
-      for (let step = 0; step < 2 * count; step++) {
-        const isForward = step < count, s = isForward ? step : 2 * count - 1 - step;
-        const width = firstColumn[s + 1] - firstColumn[s], height = rowStart[s + 1] - rowStart[s];
-        const top = rowStart[s] + width, m = height - width, own = y.subarray(firstColumn[s]);
-        const block = this.#values.subarray(valueStart[s]), panel = block.subarray(width);
-        if (isForward) {
-          trsv(COLUMN_MAJOR, LOWER, PLAIN, NON_UNIT, width, block, height, own, 1);
-          gemv(COLUMN_MAJOR, PLAIN, m, width, 1, panel, height, own, 1, 1, below.fill(0, 0, m), 1);
-          for (let i = 0; i < m; i++) y[rows[top + i]] -= below[i];
-        } else {
-          for (let i = 0; i < m; i++) below[i] = y[rows[top + i]];
-          gemv(COLUMN_MAJOR, TRANSPOSED, m, width, -1, panel, height, below, 1, 1, own, 1);
-          trsv(COLUMN_MAJOR, LOWER, TRANSPOSED, NON_UNIT, width, block, height, own, 1);
-        }
-      }
-    });
+    this.#solve(x, this.#permuted, LARGEST_WITHOUT_BLAS);
   }
 
   /** x ← A⁻¹x, in fp64 arithmetic. It is slower, and linear to fp64's precision, as GMRES needs. */
   solveUnroundedInPlace(x: Float64Array): void {
-    const { firstColumn, rowStart, rows, valueStart } = this.#nodes, L = this.#values;
-    this.#substitute(x, new Float64Array(this.order), (y) => {
-      for (let step = 0, n = this.order; step < 2 * n; step++) {
-        const j = step < n ? step : 2 * n - 1 - step, s = this.#nodeOf[j], k = j - firstColumn[s];
-        const top = rowStart[s], height = rowStart[s + 1] - top, at = valueStart[s] + k * height;
-        if (step >= n) {
-          for (let i = k + 1; i < height; i++) y[j] -= L[at + i] * y[rows[top + i]];
-        }
-        y[j] /= L[at + k];
-        if (step < n) { for (let i = k + 1; i < height; i++) y[rows[top + i]] -= L[at + i] * y[j]; }
-      }
-    });
+    this.#solve(x, new Float64Array(this.order), Infinity);
+  }
+
+  /** Frees the values now, which the garbage collector might do much later. */
+  [Symbol.dispose](): void {
+    if (!this.#values.buffer.detached) this.#values.buffer.transfer(0);
+  }
+
+  #checkAlive(): void {
+    if (this.#values.buffer.detached) throw new InputError("This factor was already disposed of");
   }
 
   /** Runs both substitutions on a scaled and permuted copy `y` of x. */
-  #substitute<T extends Real>(x: Float64Array, y: T, run: (y: T) => void): void {
+  #solve(x: Float64Array, y: Real, largestWithoutBlas: number): void {
+    this.#checkAlive();
     checkBuffer("x", x, Float64Array, this.order);
-    if (!this.isPositiveDefinite) {
-      throw new InputError("The factorization broke off: it cannot solve");
-    }
-    const { permutation } = this.#nodes, scale = scaleFor(x), back = this.#scale / scale;
+    if (!this.isPositiveDefinite) throw new InputError("A factor that broke off cannot solve");
+    const { permutation, valueStart, count } = this.#nodes, scale = scaleFor(x);
     for (let k = 0; k < y.length; k++) y[k] = scale * x[permutation[k]];
-    run(y);
-    for (let k = 0; k < y.length; k++) x[permutation[k]] = back * y[k];
+    for (let step = 0; step < 2 * count; step++) {
+      const isForward = step < count, s = isForward ? step : 2 * count - 1 - step;
+      const isSmall = valueStart[s + 1] - valueStart[s] <= largestWithoutBlas;
+      if (isSmall) this.#substituteByLoops(s, y, isForward);
+      else this.#substituteByBlas(s, y, isForward);
+    }
+    for (let k = 0; k < y.length; k++) x[permutation[k]] = this.#scale / scale * y[k];
+  }
+
+  #substituteByBlas(s: number, y: Real, isForward: boolean): void {
+    const { cblas_sgemv: gemv, cblas_strsv: trsv } = blas(), below = this.#work;
+    const { firstColumn, rowStart, rows, valueStart } = this.#nodes;
+    const width = firstColumn[s + 1] - firstColumn[s], height = rowStart[s + 1] - rowStart[s];
+    const top = rowStart[s] + width, m = height - width, own = y.subarray(firstColumn[s]);
+    const block = this.#values.subarray(valueStart[s]), panel = block.subarray(width);
+    if (isForward) {
+      trsv(COLUMN_MAJOR, LOWER, PLAIN, NON_UNIT, width, block, height, own, 1);
+      gemv(COLUMN_MAJOR, PLAIN, m, width, 1, panel, height, own, 1, 1, below.fill(0, 0, m), 1);
+      for (let i = 0; i < m; i++) y[rows[top + i]] -= below[i];
+    } else {
+      for (let i = 0; i < m; i++) below[i] = y[rows[top + i]];
+      gemv(COLUMN_MAJOR, TRANSPOSED, m, width, -1, panel, height, below, 1, 1, own, 1);
+      trsv(COLUMN_MAJOR, LOWER, TRANSPOSED, NON_UNIT, width, block, height, own, 1);
+    }
+  }
+
+  #substituteByLoops(s: number, y: Real, isForward: boolean): void {
+    const { firstColumn, rowStart, rows, valueStart } = this.#nodes, L = this.#values;
+    const first = firstColumn[s], width = firstColumn[s + 1] - first;
+    const top = rowStart[s], height = rowStart[s + 1] - top;
+    for (let done = 0; done < width; done++) {
+      const k = isForward ? done : width - 1 - done, at = valueStart[s] + k * height;
+      let value = y[first + k];
+      if (isForward) {
+        y[first + k] = value /= L[at + k];
+        for (let i = k + 1; i < height; i++) y[rows[top + i]] -= L[at + i] * value;
+      } else {
+        for (let i = k + 1; i < height; i++) value -= L[at + i] * y[rows[top + i]];
+        y[first + k] = value / L[at + k];
+      }
+    }
   }
 
   #factor(a: CheckedRows, shift: number): void {
@@ -201,7 +222,13 @@ export class SupernodalFactor {
   #eliminate(s: number): boolean {
     const { firstColumn, rowStart, valueStart } = this.#nodes;
     const width = firstColumn[s + 1] - firstColumn[s], height = rowStart[s + 1] - rowStart[s];
-    const block = this.#values.subarray(valueStart[s]);
+    const L = this.#values, at = valueStart[s];
+    if (width === 1) {
+      const pivot = L[at] = Math.sqrt(L[at]);
+      for (let i = 1; i < height; i++) L[at + i] /= pivot;
+      return pivot > 0 && pivot < Infinity;
+    }
+    const block = L.subarray(at);
     if (callFortran("spotrf", "L", width, block, height) !== 0) return false;
     // deno-fmt-ignore
     blas().cblas_strsm(

@@ -25,7 +25,7 @@ const UMFPACK: LibrarySpec = {
 // Positions in UMFPACK's arrays of settings and statistics.
 const CONTROL = { length: 20, pivotTolerance: 3, refinements: 7, diagonalTolerance: 15, scale: 16 };
 const INFO = { length: 90, flops: 42, entriesOfL: 43, entriesOfU: 44 };
-const FORECAST = { boundOnL: 23, boundOnU: 24, strategy: 32, withDiagonalPivots: 36 };
+const FORECAST = { strategy: 18, boundOnL: 23, boundOnU: 24, withDiagonalPivots: 36 };
 
 const SYSTEM = { N: 0, T: 1 } as const;
 const SINGULAR = 1, OUT_OF_MEMORY = -1, SYMMETRIC_STRATEGY = 3;

@@ -2,6 +2,7 @@ import { InputError, SetupError } from "../../mod.ts";
 import { cholmodInfo } from "../../native/cholmod.ts";
 import { compilation } from "../../native/kernels/loader.ts";
 import type { LibraryInfo } from "../../native/library.ts";
+import { mpiInfo } from "../../native/mpi_library.ts";
 import { openBlasInfo } from "../../native/openblas.ts";
 import { umfpackInfo } from "../../native/umfpack.ts";
 import { type Command, EXIT, printFields, printJson, readFlags } from "./command.ts";
@@ -10,7 +11,8 @@ const help = `Usage: scripts/run doctor [--json]
 
 Reports the native libraries and their versions, the BLAS kernel, the threads and the C compiler.
 
-Exit code: 0 if every library loads, 1 if not. A missing compiler only costs speed.`;
+Exit code: 0 if OpenBLAS, CHOLMOD and UMFPACK load, 1 if not. A missing compiler only costs speed,
+and only jobs of several ranks need MPI.`;
 
 export const command: Command = { help, run };
 
@@ -24,13 +26,14 @@ function run(args: readonly string[]): number {
     examine(cholmodInfo),
     examine(umfpackInfo),
   ];
+  const mpi = examine(mpiInfo);
   const compiled = compilation(), cores = navigator.hardwareConcurrency;
   const kernels = compiled.kernels
     ? { compiler: compiled.compiler, file: compiled.file }
     : { problem: compiled.reason };
 
   if (flags.json) {
-    printJson({ deno: Deno.version.deno, cores, openblas, cholmod, umfpack, kernels });
+    printJson({ deno: Deno.version.deno, cores, openblas, cholmod, umfpack, mpi, kernels });
   } else {
     printFields({
       Deno: `${Deno.version.deno} on ${Deno.build.target}`,
@@ -41,6 +44,7 @@ function run(args: readonly string[]): number {
       }),
       CHOLMOD: summary(cholmod),
       UMFPACK: summary(umfpack),
+      MPI: summary(mpi),
       compiler: kernels.compiler ?? `none in use (${kernels.problem})`,
       kernels: kernels.file ?? "TypeScript: the same results, more slowly",
     });

@@ -1,4 +1,4 @@
-import { InputError } from "../../mod.ts";
+import { InputError, withRanks } from "../../mod.ts";
 import { ALONE, type Communicator } from "../../native/communicator.ts";
 import { formatBytes } from "../../native/memory.ts";
 import { openBlasInfo } from "../../native/openblas.ts";
@@ -6,7 +6,7 @@ import { checkChoice, checkInteger, checkNotNegative } from "../../src/core/chec
 import { formatEstimate } from "../../src/core/numbers.ts";
 import { ORDERINGS } from "../../src/krylov/gauss_seidel.ts";
 import type { Kernel } from "../../src/linalg/kernel_profile.ts";
-import { teamOf, withRanks } from "../../src/linalg/ranks.ts";
+import { teamOf } from "../../src/linalg/ranks.ts";
 import type { Box } from "../../src/problems/hpg.ts";
 import { DEFAULTS, type HpgReport, type HpgSettings, runHpgMxp } from "../hpg_mxp/benchmark.ts";
 import {

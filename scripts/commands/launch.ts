@@ -5,6 +5,7 @@ import { InputError, SetupError } from "../../mod.ts";
 import { readVariable } from "../../native/environment.ts";
 import { mpiInfo } from "../../native/mpi_library.ts";
 import { checkInteger } from "../../src/core/checks.ts";
+import { reasonOf } from "../../src/core/errors.ts";
 import { numberFlag } from "./command.ts";
 
 const MAIN = fileURLToPath(new URL("./main.ts", import.meta.url));
@@ -32,6 +33,7 @@ export async function launch(
   if (ranks === undefined && hosts) throw new InputError("--hosts needs --ranks");
   if (ranks === undefined || isRank()) return undefined;
   checkInteger("--ranks", ranks, 1);
+  if (hosts) checkReadable(hosts);
   mpiInfo();
 
   // Left alone, each rank's OpenBLAS would take every core.
@@ -39,10 +41,23 @@ export async function launch(
   const env = { OPENBLAS_NUM_THREADS: readVariable("OPENBLAS_NUM_THREADS") ?? String(cores) };
   const job = ["-n", String(ranks), Deno.execPath(), "run", "-A", MAIN, command, ...args];
   if (hosts) job.unshift("-f", hosts);
+  return (await new Deno.Command(launcherCommand(), { args: job, env }).spawn().status).code;
+}
+
+function checkReadable(hosts: string): void {
+  try {
+    Deno.readFileSync(hosts);
+  } catch (error) {
+    throw new InputError(`Cannot read the host file ${hosts}: ${reasonOf(error)}`);
+  }
+}
+
+export function launcherCommand(): string {
   const chosen = readVariable("MANTISSA_MPIEXEC");
   for (const launcher of chosen ? [chosen] : LAUNCHERS) {
     try {
-      return (await new Deno.Command(launcher, { args: job, env }).spawn().status).code;
+      new Deno.Command(launcher, { args: ["--version"] }).outputSync();
+      return launcher;
     } catch (error) {
       if (!(error instanceof Deno.errors.NotFound)) throw error;
     }

@@ -90,6 +90,7 @@ export function runHpgMxp(
   progress: (text: string) => void = () => {},
 ): HpgReport {
   progress("Setting up");
+  const bandwidthBefore = memoryBandwidth(team);
   const { mixed, double, unknowns } = contenders(team, settings);
 
   progress("Validating");
@@ -105,7 +106,7 @@ export function runHpgMxp(
     for (const run of [mixed, double]) run.solve(Number.MIN_VALUE, settings.iterations);
   } while (mixed.seconds < settings.seconds);
 
-  const bandwidth = memoryBandwidth(team);
+  const bandwidth = Math.max(bandwidthBefore, memoryBandwidth(team));
   const runs = { mixed: mixed.summary(bandwidth), double: double.summary(bandwidth) };
   const penalty = Math.min(1, validation.doubleIterations / validation.mixedIterations);
   const rating = penalty * runs.mixed.gigaflops, speedUp = rating / runs.double.gigaflops;

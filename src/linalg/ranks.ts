@@ -23,6 +23,12 @@ export interface Ranks {
 export interface RanksOptions {
   /** The longest that a rank waits for the others, in seconds. @default {3600} */
   timeout?: number;
+  /**
+   * The longest that a rank waits for the others to call `withRanks`, in seconds. Then it ends by
+   * the signal SIGALRM, which `mpiexec` reports as "Alarm clock".
+   * @default {60}
+   */
+  startTimeout?: number;
 }
 
 // Kept apart from the values, so that the messages between ranks are no part of the public API.
@@ -45,9 +51,11 @@ export async function withRanks<T>(
   options: RanksOptions = {},
 ): Promise<T> {
   checkFunction("body", body);
-  const { timeout } = withDefaults("withRanks", options, { timeout: 3600 });
-  if (timeout !== Infinity) checkPositive("timeout", timeout);
-  const job = new MpiJob(timeout), { rank, size } = job.world;
+  const limits = withDefaults("withRanks", options, { timeout: 3600, startTimeout: 60 });
+  for (const [name, seconds] of Object.entries(limits)) {
+    if (seconds !== Infinity) checkPositive(name, seconds);
+  }
+  const job = new MpiJob(limits.startTimeout, limits.timeout), { rank, size } = job.world;
   const fail = (error: unknown): void => {
     const isMisuse = error instanceof InputError || error instanceof SetupError;
     console.error(`error on rank ${rank} of ${size}:`, isMisuse ? error.message : error);

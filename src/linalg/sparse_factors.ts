@@ -23,13 +23,13 @@ export function singleSparseCholesky(
   analysis: CholmodAnalysis,
 ): Factor | undefined {
   const l = new SupernodalFactor(A.compressed, analysis.supernodes());
-  if (!l.isPositiveDefinite) return undefined;
+  if (!l.isPositiveDefinite) return void l[Symbol.dispose]();
   return {
     flops: analysis.flops,
     ...symmetricSolver(analysis.entries, (x) => l.solveInPlace(x)),
     solvePrecision: "fp32",
     unrounded: symmetricSolver(analysis.entries, (x) => l.solveUnroundedInPlace(x)),
-    [Symbol.dispose](): void {},
+    [Symbol.dispose]: () => l[Symbol.dispose](),
   };
 }
 

@@ -30,10 +30,11 @@ import { isUniform, smallest } from "../linalg/vector.ts";
 import { augment } from "./least_squares.ts";
 
 /**
- * An fp32 sparse factor pays from this many operations, and this many for each entry of L. Short of
- * them, its extra solves cost more than it saves. docs/benchmarks.md has the measurements.
+ * An fp32 sparse factor is tried from this many operations, and this many for each entry of L.
+ * Short of them there is little to save, and more solves to pay for. docs/benchmarks.md has the
+ * figures.
  */
-const FP32_PAYS_FROM = { flops: 1e9, flopsPerEntry: 500 };
+const FP32_PAYS_FROM = { flops: 1e8, flopsPerEntry: 100 };
 
 /** One try at factoring. */
 export interface Rung {
