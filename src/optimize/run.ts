@@ -26,7 +26,8 @@ interface End extends Ending {
 const NO_PROGRESS = stalled("Neither the function nor its optimality improves any more.");
 const NON_FINITE_START: Ending = {
   status: "non-finite",
-  message: "The function or its gradient is not finite at x0. Start inside the function's domain.",
+  message:
+    "The function, a constraint or a gradient is not finite at x0. Start inside their domain.",
 };
 
 /** Runs a method, for a user or as another method's inner solver. */

@@ -20,7 +20,9 @@ export const experiment: Experiment = {
   paper:
     'Xie and Wright, "Complexity of Proximal augmented Lagrangian for nonconvex optimization with ' +
     'nonlinear equality constraints", 2021',
-  setup: "The paper has no experiments, so its theorems are tested at ε = 1e-6.",
+  setup: "The paper has no experiments, so its theorems are tested at ε = 1e-6. The " +
+    "trace problem uses the classical form, and trial penalties only at full size: its minima form " +
+    "a curved set, on which a fixed penalty cycles unless it is large, so they take a minute.",
   run(lab): void {
     for (const part of [sphere, smallPenalty, curve, orthogonality, quadraticProgram, noSolution]) {
       lab.progress(part.name);
@@ -136,7 +138,7 @@ function orthogonality(lab: Lab): void {
       }
       return c;
     },
-    ...settings(),
+    ...settings({ form: lab.full ? "trial" : "classical" }),
   });
   const claim = "tr(XᵀAX) with XᵀX = I: the sum of the three least eigenvalues";
   requireAnswer(lab, claim, result, [result.f], [values[0] + values[1] + values[2]]);

@@ -17,6 +17,8 @@ import { unconstrainedDefault } from "../unconstrained/default.ts";
 import { radiusRule, TRUST_REGION_DEFAULTS } from "../unconstrained/trust_region.ts";
 import { BoxModel } from "./box_model.ts";
 import { FaceSolvers } from "./face_solver.ts";
+import { Margins } from "./margins.ts";
+import { openGradient } from "./near_bounds.ts";
 
 const REGION = {
   ...TRUST_REGION_DEFAULTS,
@@ -45,14 +47,14 @@ export function boxedNewton(factors: boolean): MethodDefinition<Task<Smooth>> {
 }
 
 function iterate(run: Run<Task<Smooth>>, factors: boolean): Iterations {
-  const { objective, box, goal } = run, at = new Position(run);
+  const { objective, goal } = run, at = new Position(run), margins = new Margins(run.box);
   const solvers = new FaceSolvers(objective.n, run), { units } = solvers;
-  const openSlopes = (): Float64Array => at.g.map((g, i) => box?.holds(at.x, g, i) ? 0 : g);
-  const first = { x: run.start.x, f: at.f, g: openSlopes() }, firstSlope = norm(first.g);
+  const first = { x: run.start.x, f: at.f, g: openGradient(run.box, at.x, at.g) };
+  const firstSlope = norm(first.g);
 
   return ratioTestLoop(at, radiusRule(REGION, first, units), (): LocalModel => {
-    const open = { x: at.x, g: openSlopes() }, slope = norm(open.g);
-    const forcing = Math.min(0.1, Math.sqrt(slope / firstSlope) || 0);
+    const box = margins.around(at.x), open = { x: at.x, g: openGradient(box, at.x, at.g) };
+    const slope = norm(open.g), forcing = Math.min(0.1, Math.sqrt(slope / firstSlope) || 0);
     const solver = factors
       ? solvers.factoring(objective.hessian(at.x), open)
       : solvers.iterating(objective.hessianAt(at.x), forcing);
@@ -68,7 +70,13 @@ function iterate(run: Run<Task<Smooth>>, factors: boolean): Iterations {
       if (answer === false) return { propose: () => finished() };
       if (answer !== true) downward = answer;
     }
-    const model = new BoxModel(at, solver, units, box);
-    return { propose: (radius) => model.propose(radius, downward) };
+    return {
+      propose: (radius) =>
+        new BoxModel(at, solver, units, margins.around(at.x)).propose(radius, downward),
+      learn(isAccepted): void {
+        const isRise = at.trial.f >= at.f && at.trial.f < Infinity;
+        if (!isAccepted && !isRise && !at.canAccept()) margins.learn(at.x, at.trial);
+      },
+    };
   });
 }

@@ -22,7 +22,7 @@ import type { Smooth } from "../objective.ts";
 import type { Outcome } from "../run.ts";
 import { UNBOUNDED } from "../unbounded.ts";
 import { AugmentedLagrangian, Penalty } from "./augmented_lagrangian.ts";
-import { infeasible, restoreFeasibility } from "./feasibility.ts";
+import { fallsWhileFeasible, infeasible, restoreFeasibility } from "./feasibility.ts";
 import { innerSolve } from "./inner_solve.ts";
 import { gramWork } from "./jacobian.ts";
 import { KktConditions } from "./kkt.ts";
@@ -80,9 +80,12 @@ class Solver {
       if (status === "stopped" || status === "unbounded" || status === "non-finite") {
         this.#rho *= 10;
         yield this.#iterateAt(this.#here, details);
-        if (status === "unbounded" && ++unbounded >= 4) {
-          return (yield* this.#restore()) ?? UNBOUNDED;
-        }
+        if (status !== "unbounded") continue;
+        const ray = [this.#here.at.x, x];
+        if (fallsWhileFeasible(this.#inner, this.#sampler, ray, goal.tolerance)) return UNBOUNDED;
+        // The violation cannot be seen to stagnate while every subproblem runs away.
+        const ending = ++unbounded === 4 ? yield* this.#restore() : undefined;
+        if (ending) return ending;
         continue;
       }
 

@@ -8,7 +8,8 @@ import type { Ending, MethodDefinition, Task } from "../method.ts";
 import type { Smooth } from "../objective.ts";
 import { AugmentedLagrangian, Penalty } from "./augmented_lagrangian.ts";
 import { innerSolve } from "./inner_solve.ts";
-import { Sampler } from "./sample.ts";
+import { type Sample, Sampler } from "./sample.ts";
+import { scalesAt } from "./scales.ts";
 
 export interface Restoration {
   x: Float64Array;
@@ -44,6 +45,36 @@ export function restoreFeasibility(
     const isMinimum = outcome.status === "converged" || outcome.status === "stalled";
     return { x, verdict: isMinimum ? "infeasible" : "unfinished" };
   }
+}
+
+/**
+ * Whether f falls without limit on the feasible set. A subproblem that runs away from `from`
+ * through `through` proves nothing, so its direction is followed, with a return to the set after
+ * each leap.
+ */
+export function fallsWhileFeasible(
+  method: MethodDefinition<Task<Smooth>>,
+  sampler: Sampler,
+  [from, through]: readonly Float64Array[],
+  tolerance: number,
+): boolean {
+  const { task } = sampler;
+  function landNear(x: Float64Array): Sample | undefined {
+    const at = sampler.at(task.box?.project(x) ?? x);
+    if (!at.isFinite) return undefined;
+    const rounding = 1e-13 * norm(scalesAt(sampler, at).constraints);
+    const landing = restoreFeasibility(method, task, at.x, Math.max(tolerance, rounding));
+    return landing.verdict === "feasible" ? sampler.at(landing.x) : undefined;
+  }
+  let [last, at] = [from, through].map((x) => landNear(x.slice()));
+  const bottom = -1e20 * Math.max(1, Math.abs(last?.f ?? 0));
+  for (let gain = 0; last && at && last.f - at.f > 2 * gain;) {
+    if (at.f < bottom) return true;
+    const behind = last.x;
+    gain = last.f - at.f;
+    [last, at] = [at, landNear(at.x.map((value, i) => value + 10 * (value - behind[i])))];
+  }
+  return false;
 }
 
 export function infeasible(violation: number): Ending {

@@ -39,7 +39,7 @@ import {
 import { UNBOUNDED } from "../unbounded.ts";
 import { AugmentedLagrangian, Penalty } from "./augmented_lagrangian.ts";
 import { CERTIFIED, dampedNewtonCg } from "./damped_newton_cg.ts";
-import { infeasible, restoreFeasibility } from "./feasibility.ts";
+import { fallsWhileFeasible, infeasible, restoreFeasibility } from "./feasibility.ts";
 import { asInnerMethod, innerSolve } from "./inner_solve.ts";
 import { KktConditions } from "./kkt.ts";
 import { type Sample, Sampler } from "./sample.ts";
@@ -225,7 +225,10 @@ class Solver {
         callback: ({ x }) => sampler.at(x).violation > farthest,
       });
       at = sampler.at(x);
-      if (status === "unbounded" && at.violation <= run.goal.tolerance) return UNBOUNDED;
+      // The proximal term bounds each subproblem, so an unbounded problem shows as endless work.
+      const isUnbounded = (status !== "converged" || k === STAGNATION) &&
+        fallsWhileFeasible(this.#newton, sampler, [last.x, x], run.goal.tolerance);
+      if (isUnbounded) return UNBOUNDED;
       if (status === "non-finite") return { status, message };
       // Along a curved set of minima, the faint pull of the proximal term keeps Newton's method
       // creeping. Moving the centre ends that, and the theory asks only for summable errors.
