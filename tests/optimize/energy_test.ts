@@ -143,8 +143,12 @@ Deno.test("the trust region's iterates do not depend on a linear change of varia
 });
 
 Deno.test("Gauss-Newton solves Rosenbrock, and reports the direction that never turns", () => {
-  assertAlmostEquals(accepted(gaussNewton("rosenbrock", energyTrust())), 17, 3);
-  assertAlmostEquals(accepted(gaussNewton("rosenbrock", energyArc({ relief: 1 }))), 29, 3);
+  assertAlmostEquals(accepted(gaussNewton("rosenbrock", energyTrust({ radius: 1 }))), 17, 3);
+  assertAlmostEquals(
+    accepted(gaussNewton("rosenbrock", energyArc({ weight: 1, relief: 1 }))),
+    29,
+    3,
+  );
   for (const make of [energyTrust, energyArc]) {
     const { status, message } = gaussNewton("freudenstein-roth", make());
     assertEquals(status, "stalled");

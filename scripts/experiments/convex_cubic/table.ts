@@ -4,7 +4,7 @@ import { arc } from "../../../src/optimize/cubic/arc.ts";
 import { arcConvex } from "../../../src/optimize/cubic/arc_convex.ts";
 import { performanceProfile } from "../../../src/report/mod.ts";
 import { cutestProblems } from "../cutest.ts";
-import { type Experiment, listOf, mean } from "../lab.ts";
+import { type Experiment, type Lab, listOf, mean } from "../lab.ts";
 
 const METHODS = {
   GLRT: arc({ relief: 1 }),
@@ -39,8 +39,9 @@ export const experiment: Experiment = {
     'guarantee based on a new subproblem reformulation", 2022',
   setup:
     "Five of the paper's twenty CUTEst problems, or nine at full size, at its sizes and to a " +
-    "gradient of 1e-5. Its ten starts are unpublished: ours are the file's and one, or nine, " +
-    "within 0.5 of it in each variable.",
+    "gradient of 1e-5. Its ten starts are unpublished. Ours are the file's and others within 0.5 " +
+    "of it in each variable: ten at full size, and otherwise two on the problems whose figures we " +
+    "compare. Then arc runs on the unconstrained problems that have results of SciPy's.",
   async run(lab): Promise<void> {
     const cases = lab.full ? [...QUICK, ...SLOW] : QUICK;
     const problems = await cutestProblems(
@@ -55,7 +56,7 @@ export const experiment: Experiment = {
       const problem = { ...problems[name], hessianProduct: undefined };
       const random = new Random(lab.seed);
       const starts = Array.from(
-        { length: lab.full ? 10 : 2 },
+        { length: lab.full ? 10 : paper ? 2 : 1 },
         (_, k) => problem.x0.map((value) => k === 0 ? value : value + random.uniform() - 0.5),
       );
       const results = Object.entries(METHODS).map(([variant, method]) =>
@@ -105,5 +106,25 @@ export const experiment: Experiment = {
       ours: `${(100 * mean(isClose)).toFixed(0)}%`,
     }, mean(isClose) >= 0.95);
     lab.figures.push(performanceProfile(iterations, { title: "Iterations" }));
+    await countSolved(lab);
   },
 };
+
+async function countSolved(lab: Lab): Promise<void> {
+  const problems = await cutestProblems(
+    lab,
+    ({ kind, scipy }) => kind === "unconstrained" && !!scipy,
+  );
+  const all = Object.values(problems ?? {}),
+    options = { method: arc(), tolerance: 1e-5, maxIterations: 5000 };
+  const solved = all.filter((problem) => minimize(problem, options).status === "converged").length;
+  lab.require(
+    {
+      claim: "arc solves all but at most 7 of the small CUTEst problems",
+      paper: "not run; SciPy's trust-ncg solves 112 of 115",
+      ours: `${solved} of ${all.length}`,
+    },
+    all.length - solved <= 7,
+    "same trend",
+  );
+}

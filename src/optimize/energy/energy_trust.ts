@@ -12,7 +12,7 @@ import { checkEnergy, ENERGY_DEFAULTS, type EnergyOptions } from "./options.ts";
 
 /** Options for {@linkcode energyTrust}. */
 export interface EnergyTrustOptions extends EnergyOptions {
-  /** Δ₀, in the energy norm. @default {1 for a problem of usual scale} */
+  /** Δ₀, in the energy norm. @default {√max(|f|, 1) for a problem of usual scale} */
   radius?: number;
   /** η₁: the least share of the predicted decrease that accepts a step. @default {0.1} */
   acceptance?: number;
@@ -61,9 +61,9 @@ export function energyTrust(options: EnergyTrustOptions = {}): MinimizeMethod {
   });
 }
 
-/** The energy of a first step: 1, unless f is small, or so large that this would not change it. */
+/** The energy of a first step. Its square is in the units of f, so a fixed 1 is often tiny. */
 export function usualEnergy({ f }: Position, scale: number): number {
-  return Math.sqrt(Math.max(scale, 1e-8 * Math.abs(f)));
+  return Math.sqrt(Math.max(scale, Math.abs(f)));
 }
 
 export function energyRadiusRule(first: number, settings: typeof RADIUS_DEFAULTS): SizeRule {

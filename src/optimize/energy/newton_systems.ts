@@ -77,7 +77,7 @@ function byCholesky(
 }
 
 function byFactorize(
-  { meter }: Run,
+  run: Run,
   B: Matrix | SparseMatrix,
   g: Float64Array,
   settings: EnergySettings,
@@ -85,12 +85,12 @@ function byFactorize(
   using factor = factorize(B, settings.factorize ?? { accuracy: "backward" });
   const { x, status, factorization, cost } = factor.solve(times(-1, g));
   for (const [precision, { factorizations }] of Object.entries(cost)) {
-    if (factorizations > 0) meter.count("factorizations", precision, factorizations);
+    if (factorizations > 0) run.meter.count("factorizations", precision, factorizations);
   }
-  // An LU factor solves an indefinite system too, and for a small matrix is tried first.
-  const isDefinite = status !== "singular" &&
-    (factorization?.includes("Cholesky") || !factorization);
-  return isDefinite ? x : undefined;
+  // Where a coarse Cholesky factor breaks down, LU takes over, and would solve an indefinite B too.
+  return status !== "singular" && factorization?.includes("Cholesky") !== false
+    ? x
+    : byCholesky(run, B, 0, g);
 }
 
 function shifted(H: Matrix | SparseMatrix, shift: number): Matrix | SparseMatrix {

@@ -2,6 +2,7 @@
 
 import { check, checkFunction, checkInteger } from "../../core/checks.ts";
 import { InputError } from "../../core/errors.ts";
+import { dot, norm } from "../../linalg/long_vector.ts";
 import type { Matrix } from "../../linalg/matrix.ts";
 import { applyMap, type LinearMap } from "../../linalg/operator.ts";
 import type { SparseMatrix } from "../../linalg/sparse_matrix.ts";
@@ -137,8 +138,9 @@ export class Estimates implements Smooth {
     return true;
   }
 
-  /** Sizes the next samples by the norm of the last gradient. */
-  follow(gradientNorm: number): void {
+  /** Sizes the next samples by the last two gradients. */
+  follow(g: Float64Array, previous: Float64Array): void {
+    const gradientNorm = norm(g);
     const { shares } = this, norms = this.#norms;
     if (this.settings.accuracyControl) return;
     const rise = gradientNorm / norms.atLastChange;
@@ -147,9 +149,11 @@ export class Estimates implements Smooth {
       const factor = rise < 1 ? ADJUSTMENT : rise > 1 && shares.gradient < 1 ? 1 / ADJUSTMENT : 1;
       shares.gradient = Math.min(1, Math.max(factor * shares.gradient, this.#leastShare));
     }
-    // That rule alone settles where the sample's noise is all that is left of the gradient.
+    // That rule alone settles where the sample's noise is all that is left of the gradient. Slow
+    // progress differs from that in keeping its direction.
+    const isSteady = dot(g, previous) > 0.5 * gradientNorm * norm(previous);
     if (gradientNorm * ADJUSTMENT < norms.least) [norms.least, norms.since] = [gradientNorm, 0];
-    else if (++norms.since % PATIENCE === 0) this.refine();
+    else if (!isSteady && ++norms.since % PATIENCE === 0) this.refine();
   }
 
   /** Halves the gradient's error, or else the Hessian's. Returns false if both are exact. */

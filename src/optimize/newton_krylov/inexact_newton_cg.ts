@@ -107,7 +107,7 @@ class InexactNewton {
       if ("status" in direction) return direction;
       const { kind, d } = direction, caution = this.#caution;
 
-      estimates.follow(at.gradientNorm);
+      estimates.follow(at.g, at.trial.g);
       estimates.redraw();
       const alpha = kind === "last"
         ? this.#tryLength(d, 1)

@@ -11,7 +11,7 @@ import type { SizeRule } from "./ratio_test.ts";
 
 /** The options of every method with an adaptive cubic term σ‖s‖³/3. */
 export interface WeightOptions {
-  /** σ₀. @default {1 for a problem of usual scale} */
+  /** σ₀. @default {1 for a problem of usual scale, or 1/√max(|f|, 1) in the energy norm} */
   weight?: number;
   /** η₁: the least share of the predicted decrease that accepts a step. @default {0.1} */
   acceptance?: number;
