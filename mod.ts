@@ -154,3 +154,57 @@ export { readTable, type ReadTableOptions, type Table } from "./src/io/table/rea
 export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";
 export { readMatrix } from "./src/io/matrix_market_reader.ts";
 export { writeMatrix, type WriteMatrixOptions } from "./src/io/matrix_market_writer.ts";
+export type { ProblemOptions } from "./src/optimize/task.ts";
+export {
+  projectedNewtonCg,
+  type ProjectedNewtonCgOptions,
+} from "./src/optimize/bounded/projected_newton_cg.ts";
+export {
+  type BoundOptimality,
+  boundOptimality,
+  type BoundOptimalityOptions,
+} from "./src/optimize/bounded/optimality.ts";
+export {
+  barrierNewtonCg,
+  type BarrierNewtonCgOptions,
+} from "./src/optimize/conic/barrier_newton_cg.ts";
+export type { Cone } from "./src/optimize/conic/cones.ts";
+export { packSymmetric, unpackSymmetric } from "./src/optimize/conic/packing.ts";
+export { proximalAl, type ProximalAlOptions } from "./src/optimize/constrained/proximal_al.ts";
+export { lipal, type LipalOptions } from "./src/optimize/constrained/lipal.ts";
+export type { ProxControl, ProxWork, Regularizer } from "./src/optimize/prox/regularizer.ts";
+export { l1 } from "./src/optimize/prox/l1.ts";
+export { nonnegativeBall } from "./src/optimize/prox/projections.ts";
+export {
+  type Factors,
+  nonnegativeFactors,
+  type NonnegativeFactorsOptions,
+} from "./src/problems/nonnegative_factors.ts";
+export {
+  conjugateResidual,
+  type ConjugateResidualOptions,
+} from "./src/solve/conjugate_residual.ts";
+export { arc, type ArcOptions } from "./src/optimize/cubic/arc.ts";
+export { arcConvex, type ArcConvexOptions } from "./src/optimize/cubic/arc_convex.ts";
+export { energyArc, type EnergyArcOptions } from "./src/optimize/energy/energy_arc.ts";
+export { energyTrust, type EnergyTrustOptions } from "./src/optimize/energy/energy_trust.ts";
+export type { EnergyOptions } from "./src/optimize/energy/options.ts";
+export type { AccuracyControl } from "./src/optimize/newton_krylov/estimates.ts";
+export {
+  faithfulNewton,
+  type FaithfulNewtonOptions,
+} from "./src/optimize/newton_krylov/faithful_newton.ts";
+export type { FiniteSum } from "./src/optimize/newton_krylov/finite_sum.ts";
+export {
+  holderNewtonCg,
+  type HolderNewtonCgOptions,
+} from "./src/optimize/newton_krylov/holder_newton_cg.ts";
+export { inexactNewtonCg } from "./src/optimize/newton_krylov/inexact_newton_cg.ts";
+export type { InexactNewtonCgOptions } from "./src/optimize/newton_krylov/inexact_options.ts";
+export type { WeightOptions } from "./src/optimize/steps/weight_rule.ts";
+export { lazyTensor, type LazyTensorOptions } from "./src/optimize/tensor/lazy_tensor.ts";
+export type { Examples, ModelOptions } from "./src/problems/learning/examples.ts";
+export { logisticRegression, sigmoidLeastSquares } from "./src/problems/learning/linear_models.ts";
+export { type NetworkOptions, neuralNetwork } from "./src/problems/learning/network.ts";
+export { softmaxRegression } from "./src/problems/learning/softmax.ts";
+export { type LibsvmData, type LibsvmOptions, readLibsvm } from "./src/io/libsvm.ts";

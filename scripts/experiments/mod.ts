@@ -12,6 +12,16 @@ import { experiment as refinementHistory } from "./refinement/history.ts";
 import { experiment as variableCgHistory } from "./variable_cg/history.ts";
 import { experiment as variableCgMatrices } from "./variable_cg/matrices.ts";
 import { experiment as variableCgSynthetic } from "./variable_cg/synthetic.ts";
+import { experiment as barrier } from "./barrier/known_answers.ts";
+import { experiment as constrainedCutest } from "./constrained/cutest.ts";
+import { experiment as clustering } from "./lipal/clustering.ts";
+import { experiment as nmf } from "./projected_newton_cg/factorization.ts";
+import { experiment as nmfSaddle } from "./projected_newton_cg/saddle.ts";
+import { experiment as proximalAl } from "./proximal_al/known_answers.ts";
+import { experiment as convexCubic } from "./convex_cubic/table.ts";
+import { experiment as faithfulSoftmax } from "./faithful_newton/softmax.ts";
+import { experiment as holderTables } from "./holder_newton/tables.ts";
+import { experiment as lazyTensor } from "./lazy_tensor/rosenbrock.ts";
 
 export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["refinement-counts", refinementCounts],
@@ -27,4 +37,14 @@ export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["trust-region", trustRegion],
   ["arncg-order", arncgOrder],
   ["arncg-cutest", arncgCutest],
+  ["constrained-cutest", constrainedCutest],
+  ["projected-newton-nmf", nmf],
+  ["projected-newton-saddle", nmfSaddle],
+  ["barrier", barrier],
+  ["proximal-al", proximalAl],
+  ["lipal", clustering],
+  ["lazy-tensor", lazyTensor],
+  ["convex-cubic", convexCubic],
+  ["holder-tables", holderTables],
+  ["faithful-softmax", faithfulSoftmax],
 ]);

@@ -11,6 +11,14 @@ import { arncg } from "./unconstrained/arncg.ts";
 import { lbfgs } from "./unconstrained/lbfgs.ts";
 import { trustExact } from "./unconstrained/trust_exact.ts";
 import { trustNewtonCg } from "./unconstrained/trust_newton_cg.ts";
+import { arc } from "./cubic/arc.ts";
+import { arcConvex } from "./cubic/arc_convex.ts";
+import { energyArc } from "./energy/energy_arc.ts";
+import { energyTrust } from "./energy/energy_trust.ts";
+import { faithfulNewton } from "./newton_krylov/faithful_newton.ts";
+import { holderNewtonCg } from "./newton_krylov/holder_newton_cg.ts";
+import { inexactNewtonCg } from "./newton_krylov/inexact_newton_cg.ts";
+import { lazyTensor } from "./tensor/lazy_tensor.ts";
 
 /** The name of a method of `minimize`. */
 export type MinimizeMethodName =
@@ -23,7 +31,15 @@ export type MinimizeMethodName =
   | "projected-newton-cg"
   | "barrier-newton-cg"
   | "proximal-al"
-  | "lipal";
+  | "lipal"
+  | "lazy-tensor"
+  | "energy-trust"
+  | "energy-arc"
+  | "arc"
+  | "arc-convex"
+  | "inexact-newton-cg"
+  | "holder-newton-cg"
+  | "faithful-newton";
 
 export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>> = {
   "lbfgs": lbfgs,
@@ -36,6 +52,14 @@ export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>>
   "barrier-newton-cg": barrierNewtonCg,
   "proximal-al": proximalAl,
   "lipal": lipal,
+  "lazy-tensor": lazyTensor,
+  "energy-trust": energyTrust,
+  "energy-arc": energyArc,
+  "arc": arc,
+  "arc-convex": arcConvex,
+  "inexact-newton-cg": inexactNewtonCg,
+  "holder-newton-cg": holderNewtonCg,
+  "faithful-newton": faithfulNewton,
 };
 
 export const METHOD_NAMES = Object.keys(METHODS) as MinimizeMethodName[];

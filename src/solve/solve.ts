@@ -14,6 +14,7 @@ import { LinearOperator } from "../linalg/operator.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
 import { auto } from "./auto.ts";
 import { solveColumns } from "./columns.ts";
+import { conjugateResidual } from "./conjugate_residual.ts";
 import { gadi } from "./gadi/gadi.ts";
 import { cg, gmres } from "./krylov_methods.ts";
 import {
@@ -37,6 +38,7 @@ export type LinearMethodName =
   | "cg"
   | "variable-cg"
   | "gmres"
+  | "conjugate-residual"
   | "gadi";
 
 const METHODS: Record<LinearMethodName, () => LinearMethod> = {
@@ -47,6 +49,7 @@ const METHODS: Record<LinearMethodName, () => LinearMethod> = {
   cg,
   "variable-cg": variableCg,
   gmres,
+  "conjugate-residual": conjugateResidual,
   gadi,
 };
 
