@@ -150,10 +150,11 @@ export {
 } from "./src/predict/parameter_predictor.ts";
 
 export { readModel, writeModel } from "./src/io/models.ts";
-export { readTable, type ReadTableOptions, type Table } from "./src/io/table/read_table.ts";
 export { readSif, type SifProblem } from "./src/io/sif/read_sif.ts";
-export { readMatrix } from "./src/io/matrix_market_reader.ts";
-export { writeMatrix, type WriteMatrixOptions } from "./src/io/matrix_market_writer.ts";
+export { readMatrix, readTable, type Table } from "./src/io/read_numbers.ts";
+export type { TableOptions } from "./src/io/table/columns.ts";
+export type { MatrixMarketOptions } from "./src/io/matrix_market_writer.ts";
+export { writeMatrix, type WriteMatrixOptions } from "./src/io/write_matrix.ts";
 export type { ProblemOptions } from "./src/optimize/task.ts";
 export {
   projectedNewtonCg,

@@ -1,4 +1,4 @@
-import { fit, type FitOptions, InputError, readTable, type ReadTableOptions } from "../../mod.ts";
+import { fit, type FitOptions, InputError, readTable, type TableOptions } from "../../mod.ts";
 import { type Command, printFields, printJson, readFlags, showProgress } from "./command.ts";
 import {
   exitCodeOf,
@@ -63,7 +63,7 @@ async function run(args: readonly string[]): Promise<number> {
     separator: separator === "tab" ? "\t" : separator === "space" ? " " : separator,
     decimal,
     header: flags.header || undefined,
-  } as ReadTableOptions;
+  } as TableOptions;
 
   showProgress(`Reading ${files[0]}`);
   const result = fit(

@@ -22,6 +22,9 @@ import { experiment as convexCubic } from "./convex_cubic/table.ts";
 import { experiment as faithfulSoftmax } from "./faithful_newton/softmax.ts";
 import { experiment as holderTables } from "./holder_newton/tables.ts";
 import { experiment as lazyTensor } from "./lazy_tensor/rosenbrock.ts";
+import { experiment as energyProfiles } from "./energy_norm/profiles.ts";
+import { experiment as energySRule } from "./energy_norm/s_rule.ts";
+import { experiment as sampledNewton } from "./inexact_newton/sampling.ts";
 
 export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["refinement-counts", refinementCounts],
@@ -47,4 +50,7 @@ export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["convex-cubic", convexCubic],
   ["holder-tables", holderTables],
   ["faithful-softmax", faithfulSoftmax],
+  ["energy-profiles", energyProfiles],
+  ["energy-s-rule", energySRule],
+  ["sampled-newton", sampledNewton],
 ]);

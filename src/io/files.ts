@@ -4,10 +4,15 @@ import { fileURLToPath } from "node:url";
 import { check } from "../core/checks.ts";
 import { InputError, reasonOf, SetupError } from "../core/errors.ts";
 
-type Bytes = Uint8Array<ArrayBuffer>;
+export type Bytes = Uint8Array<ArrayBuffer>;
 
 const CHUNK_BYTES = 1 << 16;
 const GZIP_MAGIC = [0x1f, 0x8b];
+/**
+ * Past the first size, a gzipped file may be packed by this ratio at most. Real data is by 3 to 20.
+ */
+const FREELY_UNPACKED = 2 ** 28, MOST_PACKING = 100;
+const SUSPICIOUS_FROM = 2 ** 22;
 
 export function toPath(path: string | URL): string {
   if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
@@ -16,11 +21,17 @@ export function toPath(path: string | URL): string {
 }
 
 /** Yields a file's bytes, unpacked if they are gzipped. */
-export async function* readBytes(path: string): AsyncGenerator<Bytes> {
+export async function* readBytes(path: string, mayLookAhead = true): AsyncGenerator<Bytes> {
   try {
     using file = await Deno.open(path);
     const { head, all } = await peek(chunksOf(file), GZIP_MAGIC.length);
-    yield* GZIP_MAGIC.every((byte, k) => head[k] === byte) ? gunzip(all) : all;
+    // A first pass that keeps nothing refuses a bomb before its contents fill the memory.
+    const lookAhead = async (): Promise<void> => {
+      if (mayLookAhead && (await file.stat()).isFile) {
+        for await (const _ of readBytes(path, false));
+      }
+    };
+    yield* GZIP_MAGIC.every((byte, k) => head[k] === byte) ? gunzip(all, lookAhead) : all;
   } catch (error) {
     throw fileError("read", path, error);
   }
@@ -33,14 +44,11 @@ export async function peek(
   chunks: AsyncGenerator<Bytes>,
   count: number,
 ): Promise<{ head: Bytes; all: AsyncGenerator<Bytes> }> {
-  let head = new Uint8Array(0);
+  let head: Bytes = new Uint8Array(0);
   while (head.length < count) {
     const { value, done } = await chunks.next();
     if (done) break;
-    const longer = new Uint8Array(head.length + value.length);
-    longer.set(head);
-    longer.set(value, head.length);
-    head = longer;
+    head = joined(head, value);
   }
   async function* all(): AsyncGenerator<Bytes> {
     try {
@@ -53,13 +61,41 @@ export async function peek(
   return { head, all: all() };
 }
 
+/** One array after the other. It is the second itself if the first is empty. */
+export function joined(first: Bytes, second: Bytes): Bytes {
+  if (first.length === 0) return second;
+  const both = new Uint8Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
+}
+
+export function writeLines(path: string, lines: Iterable<string>): Promise<void> {
+  function* pieces(): Generator<string> {
+    let piece = "";
+    for (const line of lines) {
+      piece += `${line}\n`;
+      if (piece.length < CHUNK_BYTES) continue;
+      yield piece;
+      piece = "";
+    }
+    yield piece;
+  }
+  return writeText(path, pieces());
+}
+
+export function writeText(path: string, pieces: Iterable<string>): Promise<void> {
+  const encoder = new TextEncoder();
+  return writeBytes(path, Iterator.from(pieces).map((piece) => encoder.encode(piece)));
+}
+
 /**
- * Writes text, gzipped if the name ends in ".gz". The file is replaced only once all of it is
- * written, so a failure leaves the old one whole.
+ * Gzips if the name ends in ".gz". The file is replaced only once all of it is written, so a
+ * failure leaves the old one whole.
  */
-export async function writeText(path: string, pieces: Iterable<string>): Promise<void> {
-  const encoded = ReadableStream.from(pieces).pipeThrough(new TextEncoderStream());
-  const bytes = /\.gz$/i.test(path) ? encoded.pipeThrough(new CompressionStream("gzip")) : encoded;
+export async function writeBytes(path: string, pieces: Iterable<Bytes>): Promise<void> {
+  const plain = ReadableStream.from(pieces);
+  const bytes = /\.gz$/i.test(path) ? plain.pipeThrough(new CompressionStream("gzip")) : plain;
   try {
     // Without permission to read, the file counts as new.
     const mayRead = Deno.permissions.querySync({ name: "read", path }).state === "granted";
@@ -95,7 +131,39 @@ async function* chunksOf(file: Deno.FsFile): AsyncGenerator<Bytes> {
   }
 }
 
-async function* gunzip(packed: AsyncGenerator<Bytes>): AsyncGenerator<Bytes> {
+async function* gunzip(
+  chunks: AsyncGenerator<Bytes>,
+  lookAhead: () => Promise<void>,
+): AsyncGenerator<Bytes> {
+  let packed = 0, unpacked = 0, hasLooked = false;
+  async function* counted(): AsyncGenerator<Bytes> {
+    for await (const chunk of chunks) {
+      // Each small piece can unpack to a thousand times its size.
+      for (let at = 0; at < chunk.length; at += 4096) {
+        packed += Math.min(4096, chunk.length - at);
+        yield chunk.subarray(at, at + 4096);
+      }
+    }
+  }
+  for await (const chunk of inflate(counted())) {
+    unpacked += chunk.length;
+    if (unpacked > Math.max(FREELY_UNPACKED, MOST_PACKING * packed)) {
+      throw new Error(
+        `it unpacks to over ${
+          FREELY_UNPACKED >> 20
+        } MiB, and over ${MOST_PACKING} times its size. ` +
+          "If that is right, unpack it first",
+      );
+    }
+    if (!hasLooked && unpacked > Math.max(SUSPICIOUS_FROM, MOST_PACKING * packed)) {
+      hasLooked = true;
+      await lookAhead();
+    }
+    yield chunk;
+  }
+}
+
+async function* inflate(packed: AsyncGenerator<Bytes>): AsyncGenerator<Bytes> {
   try {
     yield* ReadableStream.from(packed).pipeThrough(new DecompressionStream("gzip"));
   } catch (error) {
@@ -104,6 +172,7 @@ async function* gunzip(packed: AsyncGenerator<Bytes>): AsyncGenerator<Bytes> {
 }
 
 function fileError(action: "read" | "write", path: string, error: unknown): Error {
+  if (error instanceof InputError) return error;
   if (error instanceof Deno.errors.NotCapable) {
     const what = action === "write" ? `in the folder of ${path}` : path;
     return new SetupError(`Mantissa needs permission to ${action} ${what}: add --allow-${action}`);

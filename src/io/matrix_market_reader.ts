@@ -2,24 +2,16 @@
 
 import { MAX_INDEX } from "../core/checks.ts";
 import { describe } from "../core/errors.ts";
+import { Growing } from "../core/growing.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import type { SparseMatrix } from "../linalg/sparse_matrix.ts";
-import { Triplets } from "../linalg/triplets.ts";
-import { toPath } from "./files.ts";
-import { Growing } from "../core/growing.ts";
 import { Scanner } from "./scanner.ts";
-import { readLines } from "./text.ts";
-
-/** Each row costs memory even when it is empty, so a size line alone could exhaust the machine. */
-const MOST_ROWS = 2 ** 28;
-
-/** The sign with which each symmetry mirrors an entry. A real Hermitian matrix is symmetric. */
-const MIRROR = { general: 0, symmetric: 1, "skew-symmetric": -1, hermitian: 1 };
+import { checkSquareIfMirrored, MIRROR, SparseEntries, type Symmetry } from "./sparse_entries.ts";
 
 interface Banner {
   format: "coordinate" | "array";
   field: "real" | "double" | "integer" | "pattern";
-  symmetry: keyof typeof MIRROR;
+  symmetry: Symmetry;
 }
 
 /** Collects the entries that follow the size line. */
@@ -30,26 +22,20 @@ interface Body {
   build(): Matrix | SparseMatrix;
 }
 
-/**
- * Reads a Matrix Market file, gzipped or not. The coordinate format gives a `SparseMatrix`, with
- * duplicates summed, and the array format a `Matrix`.
- *
- * @example Usage
- * ```ts ignore
- * import { readMatrix } from "@mantissa/mantissa";
- *
- * const A = await readMatrix("bcsstk14.mtx.gz");
- * ```
- *
- * @throws {InputError} If the file is complex or malformed. The message names the line.
- */
-export async function readMatrix(path: string | URL): Promise<Matrix | SparseMatrix> {
-  const file = toPath(path), scanner: Scanner = new Scanner(file, "%");
+/** The coordinate format gives a `SparseMatrix`, and the array format a `Matrix`. */
+export async function readMatrixMarket(
+  path: string,
+  pieces: AsyncIterable<string>,
+): Promise<Matrix | SparseMatrix> {
+  const scanner: Scanner = new Scanner(path, "%");
   let banner: Banner | undefined, body: Body | undefined, entries = 0, lastLine = 1;
 
-  for await (const text of readLines(file)) {
+  for await (const text of pieces) {
     scanner.feed(text);
-    if (!banner && scanner.findText()) banner = readBanner(scanner);
+    while (!banner && scanner.findText()) {
+      const line = scanner.restOfLine();
+      if (/^%+ *matrix *market/i.test(line)) banner = readBanner(scanner, line);
+    }
     while (banner && scanner.findData()) {
       lastLine = scanner.line;
       if (!body) body = readSize(scanner, banner);
@@ -57,7 +43,6 @@ export async function readMatrix(path: string | URL): Promise<Matrix | SparseMat
       else scanner.fail(`there are more entries than the ${body.count} that the size line states`);
     }
   }
-  if (!banner) scanner.fail("the file is empty", 1);
   if (!body) scanner.fail("the file ends before its size line", scanner.line - 1);
   if (entries < body.count) {
     scanner.fail(`the file ends after ${entries} of its ${body.count} entries`, lastLine);
@@ -65,11 +50,8 @@ export async function readMatrix(path: string | URL): Promise<Matrix | SparseMat
   return body.build();
 }
 
-function readBanner(scanner: Scanner): Banner {
-  const line = scanner.restOfLine(), words = line.trim().toLowerCase().split(/\s+/);
-  if (!/^%%?matrixmarket$/.test(words[0])) {
-    scanner.fail(`a Matrix Market file begins with "%%MatrixMarket", not ${describe(line)}`);
-  }
+function readBanner(scanner: Scanner, line: string): Banner {
+  const words = line.trim().toLowerCase().replace(/^%+ *matrix *market/, "banner").split(/\s+/);
   if (words[3] === "complex") {
     scanner.fail("the matrix is complex, and Mantissa reads only real ones");
   }
@@ -89,11 +71,9 @@ function readBanner(scanner: Scanner): Banner {
 }
 
 function readSize(scanner: Scanner, banner: Banner): Body {
-  const rows = scanner.integer("the number of rows", 0, MOST_ROWS);
-  const cols = scanner.integer("the number of columns", 0, MOST_ROWS);
-  if (banner.symmetry !== "general" && rows !== cols) {
-    scanner.fail(`a ${banner.symmetry} matrix must be square, but this is ${rows}×${cols}`);
-  }
+  const rows = scanner.integer("the number of rows", 0, MAX_INDEX);
+  const cols = scanner.integer("the number of columns", 0, MAX_INDEX);
+  checkSquareIfMirrored(scanner, banner.symmetry, rows, cols);
   const body = (banner.format === "array" ? arrayBody : coordinateBody)(
     scanner,
     banner,
@@ -136,31 +116,14 @@ function arrayBody(scanner: Scanner, banner: Banner, rows: number, cols: number)
 }
 
 function coordinateBody(scanner: Scanner, banner: Banner, rows: number, cols: number): Body {
-  const sign = MIRROR[banner.symmetry], copies = sign === 0 ? 1 : 2;
-  const count = scanner.integer("the number of entries", 0, Math.floor(MAX_INDEX / copies));
-  const entries = new Triplets(copies * count);
-  // A file that lists both triangles under a symmetric banner would be read with doubled entries.
-  let triangle = 0;
-
+  const count = scanner.integer("the number of entries", 0, MAX_INDEX);
+  const entries = new SparseEntries(scanner, { rows, cols, count }, banner.symmetry);
   return {
     count,
     readEntry(): void {
       const i = scanner.integer("the row index", 1, rows);
-      const j = scanner.integer("the column index", 1, cols);
-      const value = readValue(scanner, banner);
-      entries.add(i - 1, j - 1, value);
-      if (sign < 0 && i === j && value !== 0) {
-        scanner.fail(`a skew-symmetric matrix has a zero diagonal, but (${i}, ${j}) is ${value}`);
-      }
-      if (sign === 0 || i === j) return;
-      if ((triangle ||= Math.sign(i - j)) !== Math.sign(i - j)) {
-        scanner.fail(
-          `a ${banner.symmetry} file lists one triangle, but (${i}, ${j}) is in the other. ` +
-            'If the file lists the whole matrix, write "general" in its banner',
-        );
-      }
-      entries.add(j - 1, i - 1, sign * value);
+      entries.add(i, scanner.integer("the column index", 1, cols), readValue(scanner, banner));
     },
-    build: () => entries.build(rows, cols),
+    build: () => entries.build(),
   };
 }

@@ -1,20 +1,12 @@
-import {
-  check,
-  checkChoice,
-  checkOptions,
-  isList,
-  toVector,
-  type VectorLike,
-} from "../core/checks.ts";
+import { check, checkChoice } from "../core/checks.ts";
 import { InputError } from "../core/errors.ts";
 import { Matrix } from "../linalg/matrix.ts";
 import { shapeOf } from "../linalg/operator.ts";
 import type { StoredMatrix } from "../linalg/scaled_matrix.ts";
-import { slotOf, SparseMatrix } from "../linalg/sparse_matrix.ts";
-import { toPath, writeText } from "./files.ts";
+import { slotOf } from "../linalg/sparse_matrix.ts";
 
-/** Options for {@linkcode writeMatrix}. */
-export interface WriteMatrixOptions {
+/** How a Matrix Market file is written. */
+export interface MatrixMarketOptions {
   /**
    * `"integer"` refuses fractions. `"pattern"` drops the values of a sparse matrix.
    * @default {"real"}
@@ -24,29 +16,14 @@ export interface WriteMatrixOptions {
   symmetry?: "general" | "symmetric" | "skew-symmetric";
 }
 
-type Field = Required<WriteMatrixOptions>["field"];
-type Symmetry = Required<WriteMatrixOptions>["symmetry"];
+type Field = Required<MatrixMarketOptions>["field"];
+type Symmetry = Required<MatrixMarketOptions>["symmetry"];
 
-const LINES_PER_PIECE = 4096;
-
-/**
- * Writes a Matrix Market file that reads back to the same bits: the coordinate format for a sparse
- * matrix, and the array format for a dense one or a vector. A name that ends in ".gz" is gzipped.
- *
- * @example Usage
- * ```ts ignore
- * import { writeMatrix } from "@mantissa/mantissa";
- *
- * await writeMatrix("A.mtx", [[1, -2], [2, 3]]);
- * ```
- */
-export async function writeMatrix(
-  path: string | URL,
-  A: Matrix | SparseMatrix | VectorLike | readonly VectorLike[],
-  options: WriteMatrixOptions = {},
-): Promise<void> {
-  checkOptions("writeMatrix", options, ["field", "symmetry"]);
-  const file = toPath(path), matrix = toStored(A);
+/** The coordinate format for a sparse matrix, and the array format for a dense one. */
+export function matrixMarketLines(
+  matrix: StoredMatrix,
+  options: MatrixMarketOptions,
+): Iterable<string> {
   const { field = "real", symmetry = symmetryOf(matrix, field) } = options;
   checkChoice("field", field, ["real", "integer", "pattern"]);
   checkChoice("symmetry", symmetry, ["general", "symmetric", "skew-symmetric"]);
@@ -54,14 +31,7 @@ export async function writeMatrix(
   if (options.symmetry && !hasSymmetry(matrix, symmetry)) {
     throw new InputError(`This ${shapeOf(matrix)} matrix is not exactly ${symmetry}`);
   }
-  await writeText(file, inPieces(lines(matrix, field, symmetry)));
-}
-
-function toStored(A: Parameters<typeof writeMatrix>[1]): StoredMatrix {
-  if (A instanceof Matrix || A instanceof SparseMatrix) return A;
-  check(isList(A), "A", "be a matrix, an array of rows or a vector", A);
-  if (isList(A[0])) return Matrix.from(A as readonly VectorLike[]);
-  return new Matrix(A.length, 1, toVector("A", A as VectorLike));
+  return lines(matrix, field, symmetry);
 }
 
 function checkField(A: StoredMatrix, field: Field, symmetry: Symmetry): void {
@@ -113,10 +83,8 @@ function* lines(A: StoredMatrix, field: Field, symmetry: Symmetry): Generator<st
     symmetry === "general" || i > j || (i === j && symmetry === "symmetric");
 
   yield `%%MatrixMarket matrix ${isDense ? "array" : "coordinate"} ${field} ${symmetry}`;
-  if (isDense) yield `${A.rows} ${A.cols}`;
-  else {yield `${A.rows} ${A.cols} ${
-      entries(A).reduce((n, [i, j]) => n + Number(isListed(i, j)), 0)
-    }`;}
+  const count = (): number => entries(A).reduce((n, [i, j]) => n + Number(isListed(i, j)), 0);
+  yield isDense ? `${A.rows} ${A.cols}` : `${A.rows} ${A.cols} ${count()}`;
 
   for (const [i, j, value] of entries(A)) {
     if (!isListed(i, j)) continue;
@@ -127,16 +95,6 @@ function* lines(A: StoredMatrix, field: Field, symmetry: Symmetry): Generator<st
 }
 
 /** The shortest decimal that reads back to the same bits. */
-function formatExactly(value: number): string {
+export function formatExactly(value: number): string {
   return Object.is(value, -0) ? "-0" : String(value);
-}
-
-function* inPieces(all: Generator<string>): Generator<string> {
-  let piece: string[] = [];
-  for (const line of all) {
-    if (piece.push(`${line}\n`) < LINES_PER_PIECE) continue;
-    yield piece.join("");
-    piece = [];
-  }
-  yield piece.join("");
 }

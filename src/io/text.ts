@@ -1,14 +1,21 @@
 /** Decodes a file into text with plain line endings, however it was saved. */
 
 import { InputError } from "../core/errors.ts";
-import { peek, readBytes } from "./files.ts";
+import { type Bytes, joined, peek, readBytes } from "./files.ts";
 
 /** No text format of ours has lines near this length, and a binary file may have no line ends. */
 const LONGEST_LINE = 1 << 24;
 
 /** Yields a file's text in pieces of whole lines, each of which ends in "\n". */
-export async function* readLines(path: string): AsyncGenerator<string> {
-  const { head, all } = await peek(readBytes(path), 2);
+export function readLines(path: string): AsyncGenerator<string, undefined> {
+  return decodeLines(path, readBytes(path));
+}
+
+export async function* decodeLines(
+  path: string,
+  chunks: AsyncGenerator<Bytes>,
+): AsyncGenerator<string, undefined> {
+  const { head, all } = await peek(chunks, 2);
   const decode = decoderFor(encodingOf(head));
   let rest = "";
   for await (const bytes of all) {
@@ -31,16 +38,11 @@ export async function* readLines(path: string): AsyncGenerator<string> {
  * Returns a function that takes each piece, and at the end nothing. Text that turns out not to be
  * UTF-8 goes on as Windows-1252, which is what a spreadsheet saves in the West.
  */
-function decoderFor(encoding: string): (bytes?: Uint8Array) => string {
+function decoderFor(encoding: string): (bytes?: Bytes) => string {
   let decoder = new TextDecoder(encoding, { fatal: encoding === "utf-8" });
-  let held: Uint8Array = new Uint8Array(0);
+  let held: Bytes = new Uint8Array(0);
   return (bytes) => {
-    let piece = bytes ?? held;
-    if (bytes && held.length > 0) {
-      piece = new Uint8Array(held.length + bytes.length);
-      piece.set(held);
-      piece.set(bytes, held.length);
-    }
+    const piece = bytes ? joined(held, bytes) : held;
     // The start of a character waits here, since a decoder that fails would lose it.
     const lead = bytes ? piece.subarray(-3).findLastIndex((byte) => byte >= 0xc0) : -1;
     const end = lead < 0 ? piece.length : Math.max(piece.length - 3, 0) + lead;

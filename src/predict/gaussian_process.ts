@@ -24,7 +24,7 @@ import { JitteredCholesky, mixedSolver, Posterior } from "./posterior.ts";
 
 /** Options for {@linkcode GaussianProcess.fit}. A hyperparameter that is given stays fixed. */
 export interface GaussianProcessOptions {
-  /** @default {"matern-5/2"} */
+  /** How smooth the function is taken to be. @default {"matern-5/2"} */
   kernel?: KernelName;
   /** Use `"linear"` to predict beyond the data. @default {"constant"} */
   trend?: Trend;

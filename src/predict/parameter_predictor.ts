@@ -19,7 +19,7 @@ export interface PredictorOptions {
   range: readonly [number, number];
   /** With logarithms on both sides, a power law is a straight line. @default {"log"} */
   parameterScale?: "log" | "linear";
-  /** @default {"log"} */
+  /** The scale of every feature. @default {"log"} */
   featureScale?: "log" | "linear";
 }
 

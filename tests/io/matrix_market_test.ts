@@ -84,7 +84,7 @@ Deno.test("a complex or malformed file is refused, with its line", async () => {
   const cases = [
     [file("coordinate complex hermitian", "1 1 1", "1 1 1 0"), "line 1: the matrix is complex"],
     ["", "line 1: the file is empty"],
-    ["2 2 1\n1 1 1\n", "line 1: a Matrix Market file begins"],
+    ["2 2 1\n1 1 1\n", "line 1: this looks like a Matrix Market file without"],
     [file("coordinate real"), "line 1: the banner's symmetry"],
     [file("array pattern general"), "line 1: an array cannot be a pattern"],
     [general("% only a comment"), "line 2: the file ends before its size line"],

@@ -73,7 +73,7 @@ Deno.test("a missing, ragged or ambiguous cell is refused with its line", async 
       ['t,y\n1,"2\n', "line 2: a quotation does not end"],
       ["t,t\n1,2\n", "two columns are named"],
       ["t,y\n", "without any numbers"],
-      ["", "has no data"],
+      ["", "the file is empty"],
     ]
   ) await assertRejects(() => read(content), InputError, cause);
 });

@@ -16,7 +16,7 @@ const DEFAULT = "'DEFAULT'", SCALE = "'SCALE'";
 /** Bounds of this size stand for none. */
 const HUGE = 1e20;
 /** Each name takes a few hundred bytes. */
-const MOST_NAMES = 1e7;
+const MOST_NAMES = 2.5e6;
 
 type Reader = (card: Card, model: Model, interpreter: Interpreter) => void;
 

@@ -4,7 +4,7 @@ import { describe, InputError } from "../../core/errors.ts";
 import type { Card, Part } from "./card.ts";
 
 /** Far more than the largest problems of CUTEst need, and over within seconds. */
-const MOST_CARDS = 1e8;
+const MOST_CARDS = 3e7;
 
 // deno-fmt-ignore
 const FUNCTIONS = new Map<string, (x: number) => number>(Object.entries({
@@ -54,7 +54,12 @@ export class Interpreter {
           this.#integer(card, card.field(3)),
           this.#integer(card, card.field(5)),
         ];
-        if ((last - first) / step > MOST_CARDS) {
+        // Inner loops are taken to stay as long as they are now, so that the refusal comes at once.
+        const turns = loops.reduce(
+          (count, outer) => count * ((outer.last - outer.value) / outer.step + 1),
+          (last - first) / step,
+        );
+        if (turns > 2 * MOST_CARDS || (last - first) / step > MOST_CARDS) {
           card.fail(`this loop would run more than ${MOST_CARDS} times`);
         }
         // The loop is entered at its end, where it is stepped and tested.

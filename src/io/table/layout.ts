@@ -35,7 +35,7 @@ export function detectLayout(
 ): Layout {
   const declared = SEPARATORS.find((mark) => head[0]?.text.replaceAll('"', "") === `sep=${mark}`);
   const lines = head.slice(declared ? 1 : 0).filter((line) => !isComment(line));
-  if (lines.length === 0) throw new InputError(`${path} has no data`);
+  if (lines.length === 0) failAt(path, 1, "the file is empty, or has only comments");
   const separator = options.separator ?? declared ?? detectSeparator(lines);
   const rows = lines.map(({ text }) => cellsOf(text, separator));
 

@@ -1,17 +1,12 @@
-import { checkBoolean, checkChoice, checkOptions } from "../../core/checks.ts";
+import { checkBoolean, checkChoice } from "../../core/checks.ts";
 import { describe } from "../../core/errors.ts";
 import { Growing } from "../../core/growing.ts";
-import { toPath } from "../files.ts";
-import { readLines } from "../text.ts";
 import { NumberReader } from "./decimal_mark.ts";
 import { detectLayout, isMissing, type Layout } from "./layout.ts";
 import { cellsOf, failAt, isComment, type Line, linesOf, SEPARATORS } from "./records.ts";
 
-/** Columns by name. A column without any number holds its text. */
-export type Table = Record<string, Float64Array | string[]>;
-
-/** Options for {@linkcode readTable}, for a file that can be read in two ways. */
-export interface ReadTableOptions {
+/** How to read a table of text that can be read in two ways. */
+export interface TableOptions {
   /** What parts the cells. A space stands for any run of blanks. @default {detected} */
   separator?: "," | ";" | "\t" | "|" | " ";
   /** The decimal mark. The other one may then part thousands. @default {detected} */
@@ -23,33 +18,11 @@ export interface ReadTableOptions {
 /** The lines from which the layout is detected. */
 const HEAD = 200;
 
-/**
- * Reads a table from CSV, TSV or text aligned with blanks, gzipped or not. Without a header the
- * columns are `column1`, `column2` and so on.
- *
- * @example Usage
- * ```ts ignore
- * import { fit, readTable } from "@mantissa/mantissa";
- *
- * fit("a * exp(-k * t)", await readTable("decay.csv"), { a: 1, k: 1 });
- * ```
- *
- * @throws {InputError} At a missing value, a ragged row or an ambiguous number, naming the line.
- */
-export async function readTable(
-  path: string | URL,
-  options: ReadTableOptions = {},
-): Promise<Table> {
-  checkOptions("readTable", options, ["separator", "decimal", "header"]);
-  const file = toPath(path), columns = await readColumns(file, readLines(file), options);
-  return Object.fromEntries(columns.map((column) => [column.name, column.values()]));
-}
-
 /** A table's columns, in the file's order. */
 export async function readColumns(
   path: string,
   pieces: AsyncIterable<string>,
-  options: ReadTableOptions,
+  options: TableOptions,
 ): Promise<Column[]> {
   checkChoice("separator", options.separator ?? ",", SEPARATORS);
   checkChoice("decimal", options.decimal ?? ".", [".", ","]);
@@ -124,7 +97,7 @@ export class Column {
   constructor(
     private readonly path: string,
     readonly name: string,
-    private readonly isNamed: boolean,
+    readonly isNamed: boolean,
   ) {}
 
   /** Whether it is only space beside the table. */
@@ -142,12 +115,12 @@ export class Column {
   }
 
   values(): Float64Array | string[] {
-    return this.#firstText ? this.#texts : this.numbers();
+    return this.#firstText ? this.#texts : this.numbers().slice();
   }
 
   numbers(): Float64Array {
     this.#refuseText();
-    return this.#numbers.view().slice();
+    return this.#numbers.view();
   }
 
   #refuseText(): void {
