@@ -7,7 +7,7 @@ import { compile } from "./compiler.ts";
 import * as denseTwins from "./dense_twin.ts";
 import * as mixedTwins from "./mixed_twin.ts";
 import { subtractScattered } from "./scatter_twin.ts";
-import { slicesDouble, slicesFloat } from "./slices_twin.ts";
+import { slices as slicesTwin } from "./slices_twin.ts";
 import * as sparseTwins from "./sparse_twin.ts";
 import common from "./common.c" with { type: "text" };
 import dense from "./dense.c" with { type: "text" };
@@ -23,8 +23,8 @@ export const twins = {
   ...denseTwins,
   ...mixedTwins,
   ...sparseTwins,
-  slicesDouble,
-  slicesFloat,
+  slicesDouble: slicesTwin,
+  slicesFloat: slicesTwin,
   subtractScattered,
   adviseHugePages(_: Uint8Array, _bytes: bigint) {},
 };

@@ -1,5 +1,5 @@
 /**
- * Rows of a sparse matrix, in fp32 or fp64, laid out for fast passes.
+ * Rows of a sparse matrix, in fp32 or fp64, laid out for fast passes. Rows are summed in fp64.
  *
  * Sliced ELL groups the rows in slices of 16, pads those of a slice to one length, and interleaves
  * them, so that each vector lane takes a row. With slices of one row it is CSR.

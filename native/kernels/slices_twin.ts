@@ -1,4 +1,4 @@
-/** The twins of slices.c. */
+/** The twin of slices.c. */
 
 import type { Real } from "../buffers.ts";
 
@@ -13,7 +13,10 @@ export const PASS = {
   backward: 6,
 } as const;
 
-type Arguments = [
+const ROW_PARTS = 8;
+const parts = new Float64Array(ROW_PARTS);
+
+export function slices(
   pass: number,
   height: number,
   count: number,
@@ -25,23 +28,7 @@ type Arguments = [
   b: Real,
   weights: Real,
   y: Real,
-];
-
-const ROW_PARTS = 8;
-
-export function slicesDouble(...args: Arguments): void {
-  slices(false, ...args);
-}
-
-export function slicesFloat(...args: Arguments): void {
-  slices(true, ...args);
-}
-
-function slices(
-  isSingle: boolean,
-  ...[pass, height, count, start, rows, columns, values, x, b, weights, y]: Arguments
 ): void {
-  const round = (value: number): number => isSingle ? Math.fround(value) : value;
   for (let done = 0, slots = count * height; done < slots; done++) {
     const slot = pass === PASS.backward ? slots - 1 - done : done, i = rows[slot];
     if (i < 0) continue;
@@ -50,23 +37,19 @@ function slices(
     if (height === 1 && end - k >= ROW_PARTS) {
       parts.fill(0);
       for (; k + ROW_PARTS <= end; k += ROW_PARTS) {
-        for (let p = 0; p < ROW_PARTS; p++) {
-          parts[p] = round(parts[p] + round(values[k + p] * x[columns[k + p]]));
-        }
+        for (let p = 0; p < ROW_PARTS; p++) parts[p] += values[k + p] * x[columns[k + p]];
       }
       for (let half = ROW_PARTS / 2; half >= 1; half /= 2) {
-        for (let p = 0; p < half; p++) parts[p] = round(parts[p] + parts[p + half]);
+        for (let p = 0; p < half; p++) parts[p] += parts[p + half];
       }
       sum = parts[0];
     }
-    for (; k < end; k += height) sum = round(sum + round(values[k] * x[columns[k]]));
+    for (; k < end; k += height) sum += values[k] * x[columns[k]];
 
     if (pass === PASS.multiply) y[i] = sum;
     else if (pass === PASS.add) y[i] += sum;
     else if (pass === PASS.subtract) y[i] -= sum;
     else if (pass === PASS.restrict) y[slot] = b[i] - sum;
-    else y[i] += round(round(b[i] - sum) * weights[i]);
+    else y[i] += (b[i] - sum) * weights[i];
   }
 }
-
-const parts = new Float64Array(ROW_PARTS);

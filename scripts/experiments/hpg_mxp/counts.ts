@@ -1,10 +1,8 @@
-import { factorize, solve, type SolveOptions } from "../../../mod.ts";
-import { lazy } from "../../../src/core/lazy.ts";
-import { times } from "../../../src/linalg/vector.ts";
+import { solve, type SolveOptions } from "../../../mod.ts";
 import type { Ordering } from "../../../src/krylov/gauss_seidel.ts";
 import { type HpgProblem, hpgProblem } from "../../../src/problems/hpg.ts";
 import { convergencePlot } from "../../../src/report/mod.ts";
-import { type Comparison, type Experiment, listOf } from "../lab.ts";
+import { type Experiment, listOf } from "../lab.ts";
 
 /** Steps on 16³, 32³ and 48³ from an independent NumPy prototype, and how far ours may be off. */
 const PROTOTYPE = {
@@ -30,19 +28,6 @@ function variants({ multigrid }: HpgProblem): Record<Variant, SolveOptions> {
   };
 }
 
-/** Scaling b changes nothing but the rounding errors. */
-const roundingSpread = lazy((): string => {
-  const problem = hpgProblem([48, 48, 48]);
-  using solver = factorize(problem.A, {
-    ...variants(problem)["mixed, eight colours"],
-    tolerance: 1e-9,
-  });
-  const counts = [1.1, 1.2, 1.3, 1.4, 1.5, 1.6].map((c) =>
-    solver.solve(times(c, problem.b)).iterations
-  );
-  return `rounding decides the count: multiples of b take ${listOf(counts)} steps at 48³`;
-});
-
 export const experiment: Experiment = {
   title: "The steps of fp64 GMRES and of GMRES-IR under multigrid (Table 2)",
   paper: 'Kashi, Koukpaizan, Lu, Matheson, Oral and Wang, "Scaling the memory wall using ' +
@@ -65,14 +50,9 @@ export const experiment: Experiment = {
       }
     }
 
-    // With eight colours the first cycle ends near fp32's noise, which then decides the second.
-    const judge = (variant: string, comparison: Comparison, holds: boolean): void =>
-      variant === "mixed, eight colours"
-        ? lab.observe(comparison, holds ? "matches" : "differs", roundingSpread())
-        : lab.require(comparison, holds);
     for (const [variant, { steps: expected, slack }] of Object.entries(PROTOTYPE)) {
       const ours = steps.get(variant)?.slice(0, expected.length) ?? [];
-      judge(variant, {
+      lab.require({
         claim: `Steps at 16³, 32³ and 48³, within ${slack}: ${variant}`,
         paper: `none; the prototype takes ${listOf(expected)}`,
         ours: listOf(ours),
@@ -81,7 +61,7 @@ export const experiment: Experiment = {
     for (const order of ["natural order", "eight colours"]) {
       const [double = [], mixed = []] = [steps.get(`fp64, ${order}`), steps.get(`mixed, ${order}`)];
       const ratios = double.map((count, k) => count / mixed[k]).slice(sides.indexOf(48));
-      judge(`mixed, ${order}`, {
+      lab.require({
         claim: `From 48³ up, n_d/n_ir is between 0.9 and 1.1: ${order}`,
         paper: "0.958 to 1.067",
         ours: listOf(ratios),
