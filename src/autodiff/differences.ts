@@ -116,7 +116,7 @@ function slopeAtZero(
   let largest = relative * Math.max(size, 1);
   let wanted = size > 0 ? Math.max(relative * size, 1e-300) : largest;
   for (;;) {
-    const h = (size + wanted) - size, { slopes, change } = difference(shifted, atZero, h);
+    const h = (size + wanted) - size, { slopes, bends } = difference(shifted, atZero, h);
     if (!Number.isFinite(normInf(slopes))) {
       // The domain is narrower than the step.
       if (wanted < 1e-14 * size || wanted < 1e-30 || !Number.isFinite(normInf(atZero))) {
@@ -128,28 +128,32 @@ function slopeAtZero(
     // A small variable may be small by nature, or just near 0. It is the second if F hardly notices
     // it.
     const isNoticed = slopes.some((slope, i) =>
-      Math.abs(slope * change) > relative / 100 * Math.abs(atZero[i])
+      Math.max(100 * Math.abs(slope * 2 * h), 30 * Math.abs(bends[i]) / relative) >
+        relative * Math.abs(atZero[i])
     );
     if (isNoticed || wanted === largest) return slopes;
     wanted = Math.min(100 * wanted, largest);
   }
 }
 
-/** Slopes from steps of length h, and the change in the variable that they span. */
+/** Slopes from steps of length h, and the second differences. */
 function difference(
   shifted: (t: number) => Float64Array,
   atZero: Float64Array,
   h: number,
-): { slopes: Float64Array; change: number } {
-  const ahead = shifted(h), behind = shifted(-h), change = 2 * h;
+): { slopes: Float64Array; bends: Float64Array } {
+  const ahead = shifted(h), behind = shifted(-h);
   const isAheadSound = Number.isFinite(normInf(ahead));
   if (isAheadSound === Number.isFinite(normInf(behind))) {
-    return { slopes: ahead.map((value, i) => (value - behind[i]) / change), change };
+    return {
+      slopes: ahead.map((value, i) => (value - behind[i]) / (2 * h)),
+      bends: ahead.map((value, i) => (value - atZero[i]) + (behind[i] - atZero[i])),
+    };
   }
   // At the edge of the domain: the one-sided formula of the same order.
   const step = isAheadSound ? h : -h, near = isAheadSound ? ahead : behind, far = shifted(2 * step);
   const slopes = near.map((value, i) =>
     (4 * (value - atZero[i]) - (far[i] - atZero[i])) / (2 * step)
   );
-  return { slopes, change };
+  return { slopes, bends: near.map((value, i) => (far[i] - value) - (value - atZero[i])) };
 }

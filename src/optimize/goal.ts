@@ -1,5 +1,6 @@
 /** The test behind `"converged"`. */
 
+import { DIFFERENCE_NOISE } from "../autodiff/differences.ts";
 import { pointNear } from "../autodiff/domain.ts";
 import { formatEstimate } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
@@ -154,10 +155,14 @@ export class Stationarity implements Goal {
       return { status: "converged", message: `${found}, which is as small as ${limit}.` };
     }
     if (doubt < this.tolerance && !isStuck) return undefined;
+    const fault = doubt < Infinity
+      ? `may be off by ${formatEstimate(doubt)}`
+      : "miss the slope of a variable whose scale is far above its value";
     return {
       status: "precision-limit",
-      message: `${found}, but its finite differences may be off by ${formatEstimate(doubt)}. ` +
-        "Use exact derivatives, or remove a large constant from the function.",
+      message:
+        `${found}, but its finite differences ${fault}. Use exact derivatives, rescale the ` +
+        "variables, or remove a large constant from the function.",
     };
   }
 
@@ -196,11 +201,12 @@ export class Stationarity implements Goal {
     if (!residual || !fresh.g) return false;
     // A variable that ends near 0 is still rounded beside numbers of its former size.
     const size = (i: number): number => Math.max(Math.abs(fresh.x[i]), Math.min(this.#sizes[i], 1));
-    const noise = this.#changesNear(fresh, (i) => ROUNDING * size(i), 4);
+    const grain = error ? DIFFERENCE_NOISE : ROUNDING;
+    const noise = this.#changesNear(fresh, (i) => grain * size(i), 4);
     // At a kink the gradient jumps as much over a tiny distance as over a larger one. That is no
     // noise, and no sign of a minimum.
     const smooth = norm(residual) > this.tolerance &&
-      this.#changesNear(fresh, (i) => 1e-6 * size(i), 2);
+      this.#changesNear(fresh, (i) => SMOOTH * size(i), 2);
     const left = residual.map((value, i) => {
       const excuse = Math.min(
         4 * (noise[i] ?? 0),

@@ -141,7 +141,10 @@ class Runner<T extends Task<Smooth>> {
     }
     const verdict = this.#judge(last, true);
     if (!verdict) return stalled("The method's own test was met, but the final check was not.");
-    const remark = verdict.status === "converged" ? ending.message : "";
+    // What a method says of the curvature means nothing for JᵀJ.
+    const remark = verdict.status === "converged" && !this.task.objective.isGaussNewton
+      ? ending.message
+      : "";
     return { ...verdict, message: `${verdict.message} ${remark}`.trim() };
   }
 
@@ -157,6 +160,8 @@ class Runner<T extends Task<Smooth>> {
     const { goal } = this,
       best = this.#best,
       at = goal.conditions.evaluate(best.x, best.multipliers);
+    // Constraints that hold to their own rounding are feasible, whatever a method's test says.
+    if (end.status === "infeasible" && (at.scaledViolation ?? Infinity) === 0) end = NO_PROGRESS;
     const isStuck = end.status === "stalled" || end.status === "precision-limit";
     const verdict = isStuck && goal.judge(at, true);
     if (verdict) return { ...verdict, at };

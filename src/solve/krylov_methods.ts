@@ -92,7 +92,7 @@ export function checkIterative(name: string, { accuracy, working, residual }: Se
 export function remarkOnSymmetry(A: Operand): string | undefined {
   return !("isSymmetric" in A) || A.isSymmetric()
     ? undefined
-    : 'A is not symmetric, as CG needs: try method "gmres".';
+    : 'A is not symmetric, as this method needs: try method "gmres".';
 }
 
 export function krylovMethod(kind: KrylovKind): LinearMethod {

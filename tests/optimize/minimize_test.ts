@@ -136,6 +136,9 @@ Deno.test("differences are used for a captured variable, and not trusted beyond 
     const { status } = minimize(([x]) => constant + (x - 1) ** 2, [0.5], { tolerance });
     assertEquals(status, "precision-limit");
   }
+  const unit = 1e9, hidden = minimize(([x, y]) => 1e6 + (x - 1) ** 2 + (y / unit - 1) ** 2, [0, 0]);
+  assertEquals(hidden.status, "precision-limit");
+  assertEquals(minimize(([x, _]) => steepness + (x - 1) ** 2, [0, 0]).status, "converged");
 });
 
 Deno.test("a problem may bring any of its derivatives, and may spoil its arguments", () => {

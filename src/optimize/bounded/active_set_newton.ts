@@ -13,7 +13,7 @@ import {
 import type { Smooth } from "../objective.ts";
 import { Position } from "../steps/position.ts";
 import { type LocalModel, ratioTestLoop } from "../steps/ratio_test.ts";
-import { unconstrainedDefault } from "../unconstrained/default.ts";
+import { isWorthFactoring } from "../unconstrained/default.ts";
 import { radiusRule, TRUST_REGION_DEFAULTS } from "../unconstrained/trust_region.ts";
 import { BoxModel } from "./box_model.ts";
 import { FaceSolvers } from "./face_solver.ts";
@@ -32,7 +32,7 @@ const CURVATURE_TOLERANCE = 1e-5;
 export function activeSetNewton(): MinimizeMethod {
   return defineMethod({
     ...boxedNewton(false),
-    iterate: (run) => iterate(run, unconstrainedDefault(run).name === "trust-exact"),
+    iterate: (run) => iterate(run, isWorthFactoring(run)),
   });
 }
 
