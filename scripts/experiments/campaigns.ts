@@ -43,9 +43,10 @@ export function meanRatio(
   theirs: readonly CampaignRun[],
   measure: CampaignMeasure,
 ): number {
+  const least = measure === "seconds" ? 1e-4 : 1;
   const logs = ours.flatMap((run, k) =>
     run.verdict === "solved" && theirs[k].verdict === "solved"
-      ? [Math.log((1 + run[measure]) / (1 + theirs[k][measure]))]
+      ? [Math.log((least + run[measure]) / (least + theirs[k][measure]))]
       : []
   );
   return Math.exp(logs.reduce((sum, value) => sum + value, 0) / logs.length);

@@ -3,6 +3,7 @@ import { experiment as arncgOrder } from "./arncg/local_order.ts";
 import { experiment as hpgMxpCounts } from "./hpg_mxp/counts.ts";
 import { experiment as gadiPrediction } from "./prediction/gadi.ts";
 import { experiment as sorPrediction } from "./prediction/sor.ts";
+import { experiment as allMethods } from "./all_methods.ts";
 import type { Experiment } from "./lab.ts";
 import { experiment as trustRegion } from "./trust_region/profiles.ts";
 import { experiment as cancellationBits } from "./refinement/cancellation_bits.ts";
@@ -37,6 +38,7 @@ export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["hpg-mxp-counts", hpgMxpCounts],
   ["predict-gadi", gadiPrediction],
   ["predict-sor", sorPrediction],
+  ["all-methods", allMethods],
   ["trust-region", trustRegion],
   ["arncg-order", arncgOrder],
   ["arncg-cutest", arncgCutest],
