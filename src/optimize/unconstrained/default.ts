@@ -15,18 +15,24 @@ const PRACTICAL = { scaled: true, regularization: 0, maxRadius: Infinity };
 
 /** The method for a smooth problem without constraints. */
 export function unconstrainedDefault(task: Task): MinimizeMethod {
-  const newton = isWorthFactoring(task)
+  const { n, source } = task.objective;
+  // With exact products, CG solves more of CUTEst than factoring does, in a sixth of the time.
+  const hasProducts = "problem" in source
+    ? source.problem.hessianProduct
+    : hasSecondDerivatives(task);
+  const newton = !hasProducts && isWorthFactoring(task)
     ? trustExact({ ...PRACTICAL, accuracy: 0.01 })
     : trustNewtonCg({
       ...PRACTICAL,
+      accuracy: n <= 100 ? 1e-3 : 0.1,
       residualTest: "gradient",
-      maxCgSteps: 100 + 10 * task.objective.n,
+      maxCgSteps: 100 + 10 * n,
     });
   if (hasSecondDerivatives(task)) return newton;
   return defineMethod({ ...definitionOf(newton), iterate: (run) => afterLbfgs(run, newton) });
 }
 
-/** Whether forming and factoring the Hessian costs less than it saves. */
+/** Whether the Hessian is small enough to form and factor. */
 export function isWorthFactoring({ objective: { n, source, derivatives } }: Task): boolean {
   if ("problem" in source && source.problem.hessian) return n <= 1000;
   return n <= (derivatives.source === "finite-differences" ? 20 : 100);
