@@ -1,6 +1,5 @@
 /** Runs a command again as an MPI job. */
 
-import { fileURLToPath } from "node:url";
 import { InputError, SetupError } from "../../mod.ts";
 import { readVariable } from "../../native/environment.ts";
 import { mpiInfo } from "../../native/mpi_library.ts";
@@ -8,7 +7,7 @@ import { checkInteger } from "../../src/core/checks.ts";
 import { reasonOf } from "../../src/core/errors.ts";
 import { numberFlag } from "./command.ts";
 
-const MAIN = fileURLToPath(new URL("./main.ts", import.meta.url));
+const MAIN = new URL("./main.ts", import.meta.url).href;
 /** Debian's plain name may be Open MPI's launcher. */
 const LAUNCHERS = ["mpiexec.mpich", "mpiexec.hydra", "mpiexec"];
 

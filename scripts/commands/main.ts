@@ -1,27 +1,29 @@
-/** The command line: `main.ts COMMAND ARGS`. */
+/**
+ * The command line, which `deno install` makes the command `mantissa`.
+ *
+ * @module
+ */
 
 import { InputError, SetupError } from "../../mod.ts";
-import { type Command, EXIT, showProgress } from "./command.ts";
+import { EXIT, showProgress } from "./command.ts";
+import { COMMANDS } from "./commands.ts";
 
-// Loaded on demand, so that solving does not wait for the plotting libraries.
-const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
-  ["solve", () => import("./solve.ts")],
-  ["minimize", () => import("./minimize.ts")],
-  ["fit", () => import("./fit.ts")],
-  ["campaign", () => import("./campaign.ts")],
-  ["experiment", () => import("./experiment.ts")],
-  ["hpg-mxp", () => import("./hpg_mxp.ts")],
-  ["doctor", () => import("./doctor.ts")],
-]);
+const NAMES = [...COMMANDS.keys()].join(", ");
+const HELP = `Usage: mantissa COMMAND [options]
 
-async function main([name, ...args]: string[]): Promise<number> {
+Commands: ${NAMES}. Each has its own --help.`;
+
+async function main(args: string[]): Promise<number> {
   try {
-    const load = COMMANDS.get(name);
-    if (!load) throw new InputError(`Name a command: ${[...COMMANDS.keys()].join(", ")}`);
-    const { command } = await load();
-    if (!args.includes("--help") && !args.includes("-h")) return await command.run(args);
-    console.log(command.help);
-    return EXIT.success;
+    const command = (await COMMANDS.get(args[0])?.())?.command;
+    if (args.includes("--help") || args.includes("-h")) {
+      // Only a task has this variable. The installed command has no scripts/run to speak of.
+      const name = Deno.env.has("INIT_CWD") ? "scripts/run" : "mantissa";
+      console.log((command?.help ?? HELP).replaceAll("scripts/run", name));
+      return EXIT.success;
+    }
+    if (!command) throw new InputError(`Name a command: ${NAMES}`);
+    return await command.run(args.slice(1));
   } catch (error) {
     showProgress("");
     if (!(error instanceof InputError || error instanceof SetupError)) throw error;

@@ -22,6 +22,7 @@ import { filledOut } from "./read_numbers.ts";
 /** Options for {@linkcode writeMatrix}. */
 export interface WriteMatrixOptions extends MatrixMarketOptions {
   /**
+   * The kind of file.
    * @default {what the name's extension says: npy, csv, tsv, txt or dat, and otherwise Matrix
    * Market}
    */

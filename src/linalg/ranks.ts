@@ -40,7 +40,7 @@ const teams = new WeakMap<Ranks, Communicator>();
  * reason goes to standard error and the whole job ends. A process may call this once.
  *
  * @example Usage
- * ```ts
+ * ```ts ignore
  * import { withRanks } from "@mantissa/mantissa";
  *
  * await withRanks((ranks) => ranks.sum(1) === ranks.size); // true

@@ -1,5 +1,6 @@
 import type { PlainFunction } from "../autodiff/differentiable.ts";
 import { check, checkOptions, isList, type VectorLike } from "../core/checks.ts";
+import { displayable } from "../core/display.ts";
 import { chooseMethod } from "./choice.ts";
 import { Stationarity } from "./goal.ts";
 import type { MinimizeMethod } from "./method.ts";
@@ -62,10 +63,10 @@ export function minimize(
   const conditions = method.conditions?.(task) ?? conditionsOf(task);
   const goal = new Stationarity(conditions, task.box, options.tolerance, method.tolerance);
   const outcome = runMethod(method, task, goal, options);
-  return {
+  return displayable({
     ...outcome,
     message: outcome.message + relaxationRemark(task),
     derivatives: derivativesOf(task),
     cost: task.meter.settle(),
-  };
+  });
 }

@@ -1,4 +1,5 @@
 import { check } from "../core/checks.ts";
+import { escapeHtml } from "../core/display.ts";
 import { formatNumber } from "../linalg/print.ts";
 
 /** A piece of a page. Only `svg` is markup, and it goes in as it is: all else stays text. */
@@ -33,29 +34,29 @@ export function htmlPage(title: string, parts: readonly PagePart[]): string {
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escape(title)}</title>
+<title>${escapeHtml(title)}</title>
 <style>${STYLE}
 </style>
-<h1>${escape(title)}</h1>
+<h1>${escapeHtml(title)}</h1>
 ${parts.map(render).join("\n")}
 </html>
 `;
 }
 
 function render(part: PagePart): string {
-  if ("heading" in part) return `<h2>${escape(part.heading)}</h2>`;
-  if ("text" in part) return `<p>${escape(part.text)}</p>`;
+  if ("heading" in part) return `<h2>${escapeHtml(part.heading)}</h2>`;
+  if ("text" in part) return `<p>${escapeHtml(part.text)}</p>`;
   if ("svg" in part) return `<figure>${part.svg}</figure>`;
   if ("link" in part) {
     check(/^(https?:\/\/|[^:]*$)/.test(part.to), "A link", "be relative, http or https", part.to);
-    return `<p><a href="${escape(part.to)}">${escape(part.link)}</a></p>`;
+    return `<p><a href="${escapeHtml(part.to)}">${escapeHtml(part.link)}</a></p>`;
   }
   check("table" in part, "A part", "have a heading, text, link, svg or table", part);
   const rows = part.table, columns = [...new Set(rows.flatMap(Object.keys))];
   const cell = (tag: string, column: string, value: string | number = ""): string => {
     const align = rows.some((row) => typeof row[column] === "number") ? ' class="number"' : "";
     return `<${tag}${align}>${
-      escape(typeof value === "number" ? formatNumber(value) : value)
+      escapeHtml(typeof value === "number" ? formatNumber(value) : value)
     }</${tag}>`;
   };
   const head = columns.map((column) => cell("th", column, column)).join("");
@@ -63,8 +64,4 @@ function render(part: PagePart): string {
     `<tr>${columns.map((column) => cell("td", column, row[column])).join("")}</tr>`
   );
   return `<div class="table"><table>\n<tr>${head}</tr>\n${body.join("\n")}\n</table></div>`;
-}
-
-function escape(text: string): string {
-  return String(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }

@@ -7,6 +7,7 @@ import {
   toFiniteVector,
   type VectorLike,
 } from "../core/checks.ts";
+import { displayable } from "../core/display.ts";
 import { InputError } from "../core/errors.ts";
 import { DistributedMatrix } from "../linalg/distributed_matrix.ts";
 import { Matrix } from "../linalg/matrix.ts";
@@ -158,7 +159,7 @@ class PreparedSystem implements Disposable {
     const result = b instanceof Matrix
       ? solveColumns(solver, b, this.#unknowns)
       : solver.solve(b, x0);
-    return { ...result, cost: this.#ledger.settle() };
+    return displayable({ ...result, cost: this.#ledger.settle() });
   }
 
   [Symbol.dispose](): void {

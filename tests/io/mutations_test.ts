@@ -66,7 +66,7 @@ Deno.test("a mutated file gives a result or a clear error, from every parser", a
     [Deno.readFileSync(`${folder.path}/A.npy`), readTable],
     [table, readTable],
     [encode("# a b\n 1.5  2\n-3    4D1\n"), readMatrix],
-    [encode("+1 1:0.5 3:-2 # note\n-1 qid:2 2:1e3\n"), readLibsvm],
+    [sample("./sample.libsvm"), readLibsvm],
     [sample("./sample.sif"), sif],
     [sample("../predict/predictor_version_1.json"), readModel],
     [encode("log(y) = a*exp[-b*x^2] + max(`x`, 1e-3)/pi"), formula],

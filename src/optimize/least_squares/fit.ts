@@ -1,5 +1,6 @@
 import { type Formula, OPERATORS } from "../../autodiff/rules.ts";
 import { check, checkOptions, isList, toFiniteVector, type VectorLike } from "../../core/checks.ts";
+import { displayable } from "../../core/display.ts";
 import { describe, InputError } from "../../core/errors.ts";
 import { lazy } from "../../core/lazy.ts";
 import { Box } from "../box.ts";
@@ -92,12 +93,12 @@ export function fit<Name extends string>(
   const byName = (values: Float64Array): Record<Name, number> =>
     Object.fromEntries(names.map((name, j) => [name, values[j]])) as Record<Name, number>;
   const row = result.residuals.findIndex((residual) => !Number.isFinite(residual));
-  return {
+  return displayable({
     ...result,
     message: result.message + (row < 0 ? "" : ` The formula first fails on data row ${row + 1}.`),
     parameters: byName(result.x),
     standardErrors: byName(result.standardErrors),
-  };
+  });
 }
 
 /** A user's columns. Only those that a formula uses need to hold finite numbers. */

@@ -9,6 +9,7 @@ import {
   toFiniteVector,
   type VectorLike,
 } from "../../core/checks.ts";
+import { displayable } from "../../core/display.ts";
 import { Random } from "../../core/random.ts";
 import { Box } from "../box.ts";
 import { chooseMethod } from "../choice.ts";
@@ -141,7 +142,7 @@ export function solveLeastSquares(
   const uncertainty = meter.regardlessOfTime(() =>
     uncertaintyAt(objective, outcome.x, { x0, box, observations, absoluteWeights, nameOf })
   );
-  return {
+  return displayable({
     ...outcome,
     message: [outcome.message, ...uncertainty.warnings].join(" "),
     derivatives: objective.derivatives,
@@ -149,5 +150,5 @@ export function solveLeastSquares(
     residuals: unweighted,
     residualSumOfSquares: 2 * outcome.f,
     ...uncertainty,
-  };
+  });
 }
