@@ -4,7 +4,7 @@ import { describe, InputError } from "../../core/errors.ts";
 import type { Card, Part } from "./card.ts";
 
 /** Far more than the largest problems of CUTEst need, and over within seconds. */
-const MOST_CARDS = 3e7;
+const MOST_CARDS = 3e7, MOST_TURNS = 5e6, MOST_PARAMETERS = 5e6;
 
 // deno-fmt-ignore
 const FUNCTIONS = new Map<string, (x: number) => number>(Object.entries({
@@ -46,6 +46,9 @@ export class Interpreter {
     for (let at = 0, work = 0; at < this.cards.length; at++) {
       const card = this.cards[at];
       if (++work > MOST_CARDS) card.fail(`the loops run for more than ${MOST_CARDS} lines`);
+      if (this.#reals.size + this.#integers.size > MOST_PARAMETERS) {
+        card.fail(`there are more than ${MOST_PARAMETERS} parameters`);
+      }
       if (card.section === undefined && card.code === "DO") {
         const next = this.cards[at + 1],
           step = next.code === "DI" ? this.#integer(next, next.field(3)) : 1;
@@ -59,8 +62,11 @@ export class Interpreter {
           (count, outer) => count * ((outer.last - outer.value) / outer.step + 1),
           (last - first) / step,
         );
-        if (turns > 2 * MOST_CARDS || (last - first) / step > MOST_CARDS) {
-          card.fail(`this loop would run more than ${MOST_CARDS} times`);
+        if ((last - first) / step > MOST_TURNS) {
+          card.fail(`this loop would run more than ${MOST_TURNS} times`);
+        }
+        if (turns > 2 * MOST_CARDS) {
+          card.fail(`these loops would run more than ${MOST_CARDS} lines`);
         }
         // The loop is entered at its end, where it is stepped and tested.
         loops.push({ start: at, value: first - step, last, step });
