@@ -3,7 +3,7 @@
 import { minimize, type MinimizeMethodName } from "../mod.ts";
 import { chainedRosenbrock } from "../src/problems/rosenbrock.ts";
 import { pythonHas, runPython } from "./python.ts";
-import { median } from "./side_by_side.ts";
+import { median } from "../scripts/experiments/lab.ts";
 
 const N = 1e5, ITERATIONS = 100, ROUNDS = 3;
 

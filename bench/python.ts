@@ -1,6 +1,6 @@
 /** Debian's Python, which has the libraries that some benchmarks compare with. */
 
-const PYTHON = Deno.env.get("MANTISSA_PYTHON") ?? "/usr/bin/python3";
+export const PYTHON = Deno.env.get("MANTISSA_PYTHON") ?? "/usr/bin/python3";
 
 /** Runs a script beside this file, and returns the JSON that it prints. */
 export function runPython<Result>(script: string, ...args: (string | number)[]): Result {

@@ -8,8 +8,8 @@ import { fileURLToPath } from "node:url";
 import { Matrix, minimize, type SifProblem, type SparseMatrix } from "../mod.ts";
 import { cutestEntries, readCutest } from "../scripts/experiments/cutest.ts";
 import { recheck } from "../src/report/recheck.ts";
+import { PYTHON } from "./python.ts";
 
-const PYTHON = Deno.env.get("MANTISSA_PYTHON") ?? "/usr/bin/python3";
 const TOLERANCE = 1e-5, SECONDS = 3;
 
 type Answer = Parameters<typeof recheck>[1];

@@ -1,3 +1,4 @@
+import { median } from "../scripts/experiments/lab.ts";
 import { lazy } from "../src/core/lazy.ts";
 
 /**
@@ -34,8 +35,4 @@ export function sideBySide(
     });
     console.log(`${title}: ${figures.join(", ")}`);
   });
-}
-
-export function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }

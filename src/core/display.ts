@@ -1,9 +1,7 @@
 /** How values show in Deno's Jupyter kernel. */
 
-export const JUPYTER_DISPLAY: unique symbol = Symbol.for("Jupyter.display");
-
 /** By media type. */
-export type Display = Record<string, string>;
+type Display = Record<string, string>;
 
 const MOST_SHOWN = 8;
 
@@ -24,7 +22,7 @@ export function displayable<Result extends object>(result: Result): Result {
       "text/html": `<table>${rows.join("")}</table>`,
     };
   }
-  return Object.defineProperty(result, JUPYTER_DISPLAY, { value: display });
+  return Object.defineProperty(result, Symbol.for("Jupyter.display"), { value: display });
 }
 
 function summaryOf(value: unknown): string {

@@ -85,7 +85,7 @@ function halved(side: number): number {
 }
 
 /** The tensor product of the interpolations along the axes, from the halved grid to this one. */
-export function linearInterpolation(sides: readonly number[]): CheckedRows {
+function linearInterpolation(sides: readonly number[]): CheckedRows {
   return sides.map(alongLine).reduce((fast, slow) => kronecker(slow, fast));
 }
 

@@ -77,7 +77,7 @@ export async function withRanks<T>(
   }
 }
 
-export function ranksOf(team: Communicator): Ranks {
+function ranksOf(team: Communicator): Ranks {
   const checked = (value: number): number => {
     check(typeof value === "number", "value", "be a number", value);
     return value;

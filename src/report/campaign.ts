@@ -127,7 +127,7 @@ function runOne<P extends Problem>(
   };
 }
 
-export function byMethod(runs: readonly CampaignRun[]): [string, CampaignRun[]][] {
+function byMethod(runs: readonly CampaignRun[]): [string, CampaignRun[]][] {
   return [...Map.groupBy(runs, ({ method }) => method)];
 }
 

@@ -192,7 +192,7 @@ function productsFor(
 }
 
 function spectrumOf(A: WholeOperator, options: VariableCgOptions): Spectrum {
-  const { seed = 0, eigenvalues = extremeEigenvalues(A, seed), trace = traceOf(A, seed) } = options;
+  const { seed = 0, eigenvalues = quickSpectrum(A, seed), trace = traceOf(A, seed) } = options;
   // An A that is not definite gets estimates that allow no error, and CG then finds it out.
   return {
     smallest: Math.max(eigenvalues[0], Number.MIN_VALUE),
@@ -201,7 +201,7 @@ function spectrumOf(A: WholeOperator, options: VariableCgOptions): Spectrum {
   };
 }
 
-function extremeEigenvalues(A: WholeOperator, seed: number): [number, number] {
+function quickSpectrum(A: WholeOperator, seed: number): [number, number] {
   const { ritzValues, ritzErrors } = lanczos(A, { steps: 30, seed }), last = ritzValues.length - 1;
   // The smallest Ritz value converges slowly, and from above.
   return [

@@ -1,4 +1,5 @@
 import { Random } from "../../../src/core/random.ts";
+import { readMatrix } from "../../../src/io/read_numbers.ts";
 import { columnView, Matrix } from "../../../src/linalg/matrix.ts";
 import { dot, norm2, scale } from "../../../src/linalg/vector.ts";
 import { lipal, type LipalOptions } from "../../../src/optimize/constrained/lipal.ts";
@@ -110,11 +111,10 @@ function plantedClusters(lab: Lab): void {
 /** A table without its last column, which is the class. */
 async function features(name: string): Promise<Matrix | undefined> {
   const path = `${Deno.env.get("MANTISSA_DATA")}/tables/${name}.csv`;
-  const text = await Deno.readTextFile(path).catch(() => "");
-  const rows = text.split("\n").filter(Boolean).map((line) =>
-    line.split(",").slice(0, -1).map(Number)
-  );
-  return rows.length > 0 ? standardized(Matrix.from(rows)) : undefined;
+  if (!await Deno.stat(path).catch(() => false)) return undefined;
+  // The last column is the class.
+  const { rows, cols, data } = Matrix.from(await readMatrix(path));
+  return standardized(new Matrix(rows, cols - 1, data.subarray(0, -rows)));
 }
 
 function standardized(A: Matrix): Matrix {

@@ -41,7 +41,7 @@ export function unconstrainedForm(
 }
 
 /** CRSᵣ, in z = (s, y) with y ≥ ‖s‖ and y ≥ −α/σ. */
-export function constrainedForm(model: Quadratic, sigma: number, alpha: number): InnerProblem {
+function constrainedForm(model: Quadratic, sigma: number, alpha: number): InnerProblem {
   const n = model.g.length, least = -alpha / sigma;
   return {
     evaluate(z, gradient): number {

@@ -31,7 +31,7 @@ function iterate(run: Run<Task<SumOfSquares>>): Iterations {
   const rule: SizeRule = {
     name: "radius",
     acceptance: 1e-4,
-    // A bolder first step tends to land where a parameter no longer has any effect.
+    // A bolder first step tends to land where a parameter has lost its effect.
     first: () => lengthOf(at.x) || Math.sqrt(2 * at.f),
     next: (radius, ratio, { length }) =>
       ratio < 0.25

@@ -150,7 +150,7 @@ function decayLimit(kappa: number, j: number): number {
 }
 
 /** The most steps that capped CG takes in exact arithmetic, however large n is. */
-export function stepBound(kappa: number, accuracy: number): number {
+function stepBound(kappa: number, accuracy: number): number {
   const root = Math.sqrt(kappa);
   return 1 + (root + 0.5) * (2 * Math.log(12 * (root + 1) / accuracy) + 6 * Math.log(kappa));
 }
