@@ -60,7 +60,7 @@ export const experiment: Experiment = {
             `over the default's: ${listOf(ratios)}`,
         },
         solvedCount(runs) <= solved ? "matches" : "differs",
-        "it is not indifferent to the variables' units, as the default must be",
+        "the default must also leave saddles, and cope with badly scaled variables",
       );
     }
   },

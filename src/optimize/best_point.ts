@@ -1,5 +1,5 @@
 import { norm } from "../linalg/long_vector.ts";
-import type { Iterate } from "./method.ts";
+import type { Iterate } from "./iterate.ts";
 import type { MinimizeStep } from "./result.ts";
 
 /** Values of f that are closer than this, relatively, cannot be told apart. */
