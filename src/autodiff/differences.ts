@@ -11,7 +11,15 @@ export interface DifferenceOptions {
   /** The relative error of the function's values. */
   noise?: number;
   domain?: Domain;
+  /**
+   * The size of the terms in each value, which sets its rounding. The value itself says nothing of
+   * that where they cancel, as in a constraint that holds.
+   */
+  terms?: Float64Array;
 }
+
+/** Below this share of the usual size, a variable may be small just because it is near 0. */
+const NEAR_ZERO = 0.01;
 
 /**
  * The relative step that balances rounding against curvature, for values that are good to `noise`.
@@ -26,11 +34,21 @@ export function jacobianByDifferences(
   x: Float64Array,
   options: DifferenceOptions = {},
 ): Matrix {
-  const atX = F(x), J = new Matrix(atX.length, x.length);
-  for (let j = 0; j < x.length; j++) {
-    columnView(J, j).set(partialByDifferences(F, x, atX, j, options));
+  const atX = F(x), J = new Matrix(atX.length, x.length), terms = atX.map(Math.abs);
+  // Large variables go first, since their columns show the terms against which the others are lost.
+  for (const j of [...x.keys()].sort((a, b) => Math.abs(x[b]) - Math.abs(x[a]))) {
+    const slopes = partialByDifferences(F, x, atX, j, { ...options, terms });
+    columnView(J, j).set(slopes);
+    raiseTerms(terms, slopes, x[j]);
   }
   return J;
+}
+
+function raiseTerms(terms: Float64Array, slopes: Float64Array, distance: number): Float64Array {
+  slopes.forEach((slope, i) => {
+    if (Math.abs(slope * distance) > terms[i]) terms[i] = Math.abs(slope * distance);
+  });
+  return terms;
 }
 
 /** How far each entry of `J`, the result of {@linkcode jacobianByDifferences}, may be off. */
@@ -41,12 +59,14 @@ export function errorOfDifferences(
   domain?: Domain,
 ): Matrix {
   // Eight times the noise doubles the step, which shows the error that curvature causes.
-  const errors = jacobianByDifferences(F, x, { noise: 8 * Number.EPSILON, domain }), atX = F(x);
+  const errors = jacobianByDifferences(F, x, { noise: 8 * Number.EPSILON, domain }),
+    terms = F(x).map(Math.abs);
+  x.forEach((value, j) => raiseTerms(terms, columnView(J, j), value));
   for (let j = 0; j < x.length; j++) {
     const step = stepFor(Number.EPSILON) * Math.max(1, Math.abs(x[j]));
     const column = columnView(errors, j), slopes = columnView(J, j);
     column.forEach((coarser, i) => {
-      const rounding = Number.EPSILON * Math.abs(atX[i]) / (4 * step);
+      const rounding = Number.EPSILON * terms[i] / (4 * step);
       column[i] = Math.abs(coarser - slopes[i]) + rounding;
     });
   }
@@ -59,7 +79,7 @@ export function partialByDifferences(
   x: Float64Array,
   atX: Float64Array,
   j: number,
-  { noise = Number.EPSILON, domain }: DifferenceOptions = {},
+  { noise = Number.EPSILON, domain, terms = atX }: DifferenceOptions = {},
 ): Float64Array {
   const point = x.slice(), lower = domain?.lower[j] ?? -Infinity;
   const upper = domain?.upper[j] ?? Infinity;
@@ -68,7 +88,7 @@ export function partialByDifferences(
     point[j] = x[j] + t;
     return point[j] < lower || point[j] > upper ? filled(atX.length, NaN) : F(point);
   }
-  return slopeAtZero(shifted, atX, Math.abs(x[j]), noise);
+  return slopeAtZero(shifted, atX, terms, Math.abs(x[j]), noise);
 }
 
 /** The derivative of F along v, given `atX` = F(x). */
@@ -88,7 +108,10 @@ export function directionalByDifferences(
       return contains(domain, point) ? F(point) : filled(atX.length, NaN);
     }
     const size = normInf(x.map((value, i) => value * unit[i]));
-    return slopeAtZero(shifted, atX, size, noise).map((slope) => slope * length);
+    const terms = size < NEAR_ZERO * Math.min(1, normInf(x))
+      ? termsAt(F, x, atX, noise, domain)
+      : atX;
+    return slopeAtZero(shifted, atX, terms, size, noise).map((slope) => slope * length);
   }
   if (!domain) return along(v);
   // In a corner both v and −v may leave the domain. Of these two parts, one can be followed
@@ -105,33 +128,57 @@ export function directionalByDifferences(
   return inward.map((value, i) => value + outward[i]);
 }
 
+/** The size of F's terms, from one step that shrinks all variables alike. */
+function termsAt(
+  F: VectorFunction,
+  x: Float64Array,
+  atX: Float64Array,
+  noise: number,
+  domain?: Domain,
+): Float64Array {
+  const share = stepFor(noise),
+    near = x.map((value, i) => {
+      const shrunk = (1 - share) * value;
+      return domain && (shrunk < domain.lower[i] || shrunk > domain.upper[i]) ? value : shrunk;
+    });
+  return raiseTerms(atX.map(Math.abs), F(near).map((value, i) => value - atX[i]), 1 / share);
+}
+
 /** The derivative at 0 of a function of the shift of a variable whose magnitude is `size`. */
 function slopeAtZero(
   shifted: (t: number) => Float64Array,
   atZero: Float64Array,
+  terms: Float64Array,
   size: number,
   noise: number,
 ): Float64Array {
   const relative = stepFor(noise);
   let largest = relative * Math.max(size, 1);
   let wanted = size > 0 ? Math.max(relative * size, 1e-300) : largest;
+  // Each entry keeps the slope from the shortest step that it notices.
+  const kept = filled(atZero.length, NaN);
+  const completed = (slopes: Float64Array): Float64Array =>
+    kept.map((slope, i) => Number.isNaN(slope) ? slopes[i] : slope);
   for (;;) {
     const h = (size + wanted) - size, { slopes, bends } = difference(shifted, atZero, h);
     if (!Number.isFinite(normInf(slopes))) {
       // The domain is narrower than the step.
       if (wanted < 1e-14 * size || wanted < 1e-30 || !Number.isFinite(normInf(atZero))) {
-        return slopes;
+        return completed(slopes);
       }
       largest = wanted /= 10;
       continue;
     }
     // A small variable may be small by nature, or just near 0. It is the second if F hardly notices
     // it.
-    const isNoticed = slopes.some((slope, i) =>
-      Math.max(100 * Math.abs(slope * 2 * h), 30 * Math.abs(bends[i]) / relative) >
-        relative * Math.abs(atZero[i])
-    );
-    if (isNoticed || wanted === largest) return slopes;
+    let noticed = 0;
+    slopes.forEach((slope, i) => {
+      const change = Math.max(200 * Math.abs(slope * h), 30 * Math.abs(bends[i]) / relative);
+      if (Number.isNaN(kept[i]) && change > relative * Math.abs(terms[i])) kept[i] = slope;
+      if (!Number.isNaN(kept[i])) noticed++;
+    });
+    const isSettled = size < NEAR_ZERO ? noticed === kept.length : noticed > 0;
+    if (isSettled || wanted === largest) return completed(slopes);
     wanted = Math.min(100 * wanted, largest);
   }
 }

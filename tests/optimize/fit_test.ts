@@ -75,6 +75,11 @@ Deno.test("parameters that the data do not determine get a warning, and the rest
   );
 });
 
+Deno.test("a start at which the model does not respond is no solution", () => {
+  assertEquals(fit("a*b*x", LINE, { a: 0, b: 0 }).status, "singular");
+  assertEquals(fit("a*exp(-(x - c)^2)", LINE, { a: 1, c: 50 }).status, "singular");
+});
+
 Deno.test("bounded linear fits match the best of all active sets, from a start on the bounds", () => {
   for (let seed = 0; seed < 40; seed++) {
     const A = Matrix.random(6, 3, { seed, distribution: "normal" }).toArray();

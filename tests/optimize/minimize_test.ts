@@ -222,3 +222,12 @@ Deno.test("misuse throws, and names the argument", () => {
     ]
   ) assertThrows(call, InputError, part);
 });
+
+Deno.test("differences keep their digits at a variable near 0 in a constraint that holds", () => {
+  const three = 3, inequalities = ([a, b]) => [three * a * a - 2 * a * b + b * b - 1];
+  const { status, x: [a, b], multipliers: [price] } = minimize(([a, b]) => a - b, [-10, 10], {
+    inequalities,
+  });
+  assertEquals(status, "converged");
+  assertLessOrEqual(Math.hypot(1 + price * (6 * a - 2 * b), -1 + price * (2 * b - 2 * a)), 2e-8);
+});

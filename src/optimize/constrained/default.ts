@@ -35,6 +35,8 @@ const FIRST_PENALTY = 10, NEWTON_PENALTY = 1e7, LARGEST_PENALTY = 1e20;
 const INNER_ITERATIONS = 200, MOST_RELAXATIONS = 10;
 /** A subproblem has run away once its violation has grown this much, in the problem's scales. */
 const RUNAWAY = 100;
+/** A subproblem on finite differences would spend all its steps on a smaller relative gradient. */
+const DIFFERENCES_ACCURACY = 1e-7;
 
 export function augmentedLagrangian(): MinimizeMethod {
   return defineMethod({
@@ -116,7 +118,10 @@ class Solver {
     const sampler = this.#sampler, { at } = this.#here;
     const farthest = RUNAWAY * Math.max(1, this.#scaled(at.misses));
     return innerSolve(this.#inner, this.run, new AugmentedLagrangian(sampler, penalty), at.x, {
-      tolerance: accuracy * Math.min(this.#scales.slope, 1),
+      tolerance: Math.max(
+        accuracy * Math.min(this.#scales.slope, 1),
+        usesDifferences(this.run) ? DIFFERENCES_ACCURACY * this.#scales.slope : 0,
+      ),
       maxIterations: INNER_ITERATIONS,
       callback: ({ x }) => this.#scaled(sampler.at(x).misses) > farthest,
     });
@@ -184,12 +189,14 @@ class Solver {
 }
 
 /** A penalty makes CG slow, so factors pay up to larger sizes than without constraints. */
-function isWorthFactoring({ objective, constraints }: Task, at: Sample): boolean {
-  const { n, source } = objective;
-  if ([objective, constraints].some((part) => part?.derivatives.source === "finite-differences")) {
-    return n <= 30;
-  }
+function isWorthFactoring(task: Task, at: Sample): boolean {
+  const { objective: { n, source }, constraints } = task;
+  if (usesDifferences(task)) return n <= 30;
   if (constraints?.isMatrixFree) return n <= 100;
   if (!("problem" in source && source.problem.hessian && constraints?.hessian)) return n <= 300;
   return n <= 1000 || gramWork(at.jacobian().matrix()) <= 1000 * n;
+}
+
+function usesDifferences({ objective, constraints }: Task): boolean {
+  return [objective, constraints].some((part) => part?.derivatives.source === "finite-differences");
 }

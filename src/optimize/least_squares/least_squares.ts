@@ -15,7 +15,7 @@ import { Box } from "../box.ts";
 import { chooseMethod } from "../choice.ts";
 import { smoothConditions, Stationarity } from "../goal.ts";
 import { Meter } from "../meter.ts";
-import type { MinimizeMethod } from "../method.ts";
+import type { Ending, MinimizeMethod } from "../method.ts";
 import { METHOD_NAMES, type MinimizeMethodName } from "../methods.ts";
 import { type BoundOptions, checkRunOptions, RUN_OPTIONS, type RunOptions } from "../options.ts";
 import type { MinimizeResult } from "../result.ts";
@@ -49,6 +49,11 @@ export interface LeastSquaresResult extends MinimizeResult, Uncertainty {
   /** Σwᵢrᵢ². */
   residualSumOfSquares: number;
 }
+
+const DEAF_START: Ending = {
+  status: "singular",
+  message: "At the start no parameter has any effect on the residuals. Start elsewhere.",
+};
 
 export const LEAST_SQUARES_OPTIONS = [
   "method",
@@ -136,6 +141,10 @@ export function solveLeastSquares(
     ? new OffsetGoal(objective, box)
     : new Stationarity(conditions, box, tolerance, method.tolerance);
   const outcome = runMethod(method, task, goal, options);
+
+  const isDeaf = outcome.status === "converged" && outcome.iterations === 0 && outcome.f > 0 &&
+    x0.length > 0 && objective.at(outcome.x).J().data.every((slope) => slope === 0);
+  if (isDeaf) Object.assign(outcome, DEAF_START);
 
   const unweighted = residuals.values(outcome.x);
   const observations = weights?.filter((weight) => weight > 0).length ?? unweighted.length;
