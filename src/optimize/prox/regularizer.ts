@@ -14,12 +14,22 @@ export interface Regularizer {
   readonly isConvex?: boolean;
   /** Whether h is a sum of functions of one variable each. @default {false} */
   readonly isSeparable?: boolean;
+  /**
+   * For an operator that iterates: a bound on ‖prox(x − step·g) − x‖, for any g of norm `slope`.
+   * Without it, the bound comes from the gaps that the operator reports, if h is convex.
+   */
+  longestMove?(x: Float64Array, slope: number, step: number): number;
 }
 
 /** When an iterative proximal operator may stop. Without it, the operator runs to full accuracy. */
 export interface ProxControl {
-  /** Takes each iterate, with a bound on how far its value lies above the least. */
+  /**
+   * Takes each iterate, at which h must be finite, with a bound on how far its value lies above the
+   * least, or Infinity. Once it returns true, that iterate is the result.
+   */
   isEnough(z: Float64Array, gap: number): boolean;
+  /** The caller's point, where h is finite. A local search must end no worse than this. */
+  readonly start?: Float64Array;
 }
 
 /** What an iterative proximal operator did. */
