@@ -21,6 +21,8 @@ export interface Curvatures {
   traces(K: Matrix): Traces;
   /** Those of some functions, in rising order. Without it, they are all used. */
   select?(rows: readonly number[]): Curvatures;
+  /** The same with B added to the first. */
+  plus?(B: Matrix): Curvatures;
 }
 
 export function denseCurvatures(hessians: readonly Matrix[]): Curvatures {
@@ -43,6 +45,7 @@ export function denseCurvatures(hessians: readonly Matrix[]): Curvatures {
       const first = transposedProduct(stacked, K.data);
       return { first, mixed: transposedProduct(KH, K.data), second };
     },
+    plus: (B) => denseCurvatures(hessians.with(0, hessians[0].add(B))),
     select: (rows) => denseCurvatures(rows.filter((i) => i < count).map((i) => hessians[i])),
   };
 }

@@ -3,14 +3,16 @@
  * dual's maximum often lies where H is singular, and its step is then no minimum of the model.
  */
 
-import { dot, norm, setSum } from "../../linalg/long_vector.ts";
-import { columnView } from "../../linalg/matrix.ts";
+import { syevd } from "../../../native/lapack_orthogonal.ts";
+import { axpy, dot, norm, setSum } from "../../linalg/long_vector.ts";
+import { columnView, Matrix } from "../../linalg/matrix.ts";
+import { indexOfLargest, times } from "../../linalg/vector.ts";
 import { SpectralModel } from "../steps/spectral_model.ts";
 import { distanceToBoundary } from "../steps/truncated_cg.ts";
 import { transposedProduct } from "./curvatures.ts";
 import { hessianOf } from "./dual_function.ts";
 import { dualStep } from "./dual_step.ts";
-import type { Model, Step } from "./model.ts";
+import { Model, type Step } from "./model.ts";
 import { polish, taylorChanges } from "./polish.ts";
 
 /** Whether a step is proved to be the model's global minimum. */
@@ -53,7 +55,10 @@ function recover(model: Model, dual: Step): Step {
   if (isGlobal(model, guess)) return guess;
 
   const safe = convexified(model, Math.max(-spectrum.values[0], 1e-8 * norm(spectrum.values)));
-  const best = bestOf(safe ?? guess, guess), isNorm = model.data.outer.set === "ball";
+  const isNorm = model.data.outer.set === "ball";
+  const tangent = safe && !isNorm ? alongActiveRows(model, safe) : undefined;
+  const best = bestOf(safe ?? guess, guess, tangent);
+  if (best === tangent) return { ...best, bound };
   if (best.change <= 0.9 * bound || -bound <= model.noiseAt(y)) return { ...best, bound };
   // A norm's steps of order 1 are cheap, and a guess that lies uphill may still lead to a root.
   const starts = isNorm && best !== guess ? [best, guess] : [best];
@@ -90,6 +95,45 @@ function convexified(model: Model, least: number): Step | undefined {
     if (step) return model.judge({ d: step.d, point: step.point }, step.y);
   }
   return undefined;
+}
+
+/**
+ * At a solution H need be positive definite only along the active rows and bounds. Stiffening it
+ * across them closes the gap there without holding the step back, so convergence stays fast.
+ */
+function alongActiveRows(model: Model, safe: Step): Step | undefined {
+  const { y, d } = safe, A = activeNormals(model, safe), across = A.multiply(A.transpose());
+  const H = hessianOf(model, y, dot(y, model.quadratic) + dot(y, model.cubic) * norm(d) / 2);
+  const lowestOf = (B: Matrix): number => syevd("values", H.add(B))?.[0] ?? NaN;
+  const deficit = -lowestOf(across.scale(0));
+  if (!(deficit > 0)) return undefined;
+  const sizes = [1e1, 1e2, 1e3, 1e4, 1e5, 1e6].map((factor) => factor * deficit);
+  const B = across.scale(4 * (sizes.find((size) => lowestOf(across.scale(size)) > 0) ?? sizes[2]));
+  const stiffer = new Model({ ...model.data, curvatures: model.data.curvatures!.plus?.(B) });
+  const step = convexified(stiffer, Math.max(-lowestOf(B), 1e-8 * deficit));
+  return step && model.judge({ d: step.d, point: step.point }, step.y);
+}
+
+/** Unit columns, along which a step would leave the rows and bounds that hold it. */
+function activeNormals(
+  { n, data: { G, outer, nonsmooth: { box } } }: Model,
+  { y, point }: Step,
+): Matrix {
+  const u = y.subarray(1), top = indexOfLargest(u), columns: Float64Array[] = [];
+  u.forEach((weight, i) => {
+    const normal = G.column(i + 1);
+    if (outer.set === "simplex") axpy(-1, columnView(G, top + 1), normal);
+    const isActive = outer.set === "simplex"
+      ? weight > 1e-6 * u[top]
+      : weight * norm(normal) > 1e-6 * norm(columnView(G, 0));
+    if (isActive) columns.push(times(1 / (norm(normal) || 1), normal));
+  });
+  point.forEach((value, j) => {
+    if (value === box?.lower[j] || value === box?.upper[j]) {
+      columns.push(point.map((_, i) => i === j ? 1 : 0));
+    }
+  });
+  return new Matrix(n, columns.length, columns.flatMap((column) => [...column]));
 }
 
 function bestOf(first: Step, ...others: (Step | undefined)[]): Step {
