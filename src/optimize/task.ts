@@ -50,7 +50,7 @@ export function taskOf(
   const x0 = toFiniteVector("x0", (start ?? problem?.x0)!, problem?.n).slice();
   const box = Box.from(x0.length, lower ?? problem?.lower, upper ?? problem?.upper);
   box?.project(x0);
-  if (regularizer !== undefined) checkRegularizer(regularizer, box);
+  if (regularizer !== undefined) checkRegularizer(regularizer, x0, box);
   if (regularizer?.value(x0.slice()) === Infinity) {
     proxWithin({ regularizer, box }, x0.slice(), 1, x0);
   }

@@ -6,6 +6,7 @@ import { normInf } from "../../linalg/vector.ts";
 import type { Conditions } from "../goal.ts";
 import type { Iterate, Task } from "../method.ts";
 import type { Smooth } from "../objective.ts";
+import { ProxStep } from "../prox/prox_step.ts";
 import { proxResidual } from "../prox/regularizer.ts";
 import { type ConstraintSet, NO_CONSTRAINTS } from "./constraint_set.ts";
 import { Sample } from "./sample.ts";
@@ -21,18 +22,20 @@ interface Sizes {
 
 /**
  * The conditions of Karush, Kuhn and Tucker, for L = f + λᵀc. The residual has an entry for each
- * variable, x − prox(x − ∇L), and one for each constraint: the smaller of |λ| and the slack on the
- * side that λ's sign names. A multiplier of the wrong sign therefore counts in full.
+ * variable, the prox step along ∇L, and one for each constraint: the smaller of |λ| and the slack
+ * on the side that λ's sign names. A multiplier of the wrong sign therefore counts in full.
  */
 export class KktConditions implements Conditions {
   readonly measure: string;
   readonly #constraints: ConstraintSet;
   #firstSizes: Sizes | undefined;
   readonly #probes: Float64Array[];
+  readonly #proxStep: ProxStep | undefined;
 
   constructor(private readonly task: Task<Smooth>) {
     this.#constraints = task.constraints ?? NO_CONSTRAINTS;
     this.measure = task.constraints ? "KKT residual" : "prox step";
+    this.#proxStep = task.regularizer && new ProxStep({ ...task, regularizer: task.regularizer });
     const random = new Random(0);
     this.#probes = [0, 1].map(() =>
       new Float64Array(Math.max(task.x0.length, this.#constraints.m)).map(() =>
@@ -56,7 +59,10 @@ export class KktConditions implements Conditions {
     if (!Number.isFinite(norm(g))) {
       return { x, f, g, residual: residual.fill(NaN), violation, multipliers, details };
     }
-    residual.set(proxResidual(this.task, x, g));
+    const slopeAt = (point: Float64Array): Float64Array =>
+      new Sample(this.task, point).lagrangianGradient(multipliers);
+    const measured = this.#proxStep?.measure(x, g, slopeAt);
+    residual.set(measured?.residual ?? proxResidual(this.task, x, g));
 
     const first = this.#firstSizes ??= this.#sizesAtStart(), usualPrices = new Float64Array(m);
     const scaled = this.#spreadOf(at.jacobian().multiply, x, m).map((rounded, i) => {
@@ -70,6 +76,7 @@ export class KktConditions implements Conditions {
       return beyondRounding(Math.abs(at.misses[i])) + Math.min(price * unit, beyondRounding(slack));
     });
     const gradientTerms = this.#spreadOf(at.jacobian().multiplyTransposed, usualPrices, n);
+    measured?.gradientTerms.forEach((size, j) => gradientTerms[j] += size);
     const scaledViolation = norm(scaled);
     return { x, f, g, gradientTerms, residual, violation, scaledViolation, multipliers, details };
   }

@@ -38,7 +38,11 @@ export interface ProxWork {
   iterations: number;
 }
 
-export function checkRegularizer(regularizer: Regularizer, box: Box | undefined): void {
+export function checkRegularizer(
+  regularizer: Regularizer,
+  x0: Float64Array,
+  box: Box | undefined,
+): void {
   const isObject = typeof regularizer === "object" && regularizer !== null;
   check(isObject, "regularizer", "be a value such as l1(0.1)", regularizer);
   checkFunction("regularizer.value", regularizer.value);
@@ -46,6 +50,18 @@ export function checkRegularizer(regularizer: Regularizer, box: Box | undefined)
   // Only then is the prox of their sum the projection of its own.
   const fitsBounds = !box || (regularizer.isConvex === true && regularizer.isSeparable === true);
   check(fitsBounds, "A regularizer beside bounds", "be convex and separable", regularizer);
+
+  const value = regularizer.value(x0.slice()), out = x0.map(() => NaN);
+  check(typeof value === "number", "The result of regularizer.value", "be a number", value);
+  // A prox that returns its result, and leaves `out` alone, would make every point look stationary.
+  regularizer.prox(x0.slice(), 1, out);
+  const stray = out.find(Number.isNaN);
+  check(
+    stray === undefined,
+    "Each entry that regularizer.prox writes into out",
+    "be a number",
+    stray,
+  );
 }
 
 /** The parts of a task that are not smooth. */
@@ -60,8 +76,9 @@ export function proxWithin(
   v: Float64Array,
   step: number,
   out: Float64Array,
+  control?: ProxControl,
 ): Float64Array {
-  if (regularizer) regularizer.prox(v, step, out);
+  if (regularizer) regularizer.prox(v, step, out, control);
   else out.set(v);
   return box?.project(out) ?? out;
 }

@@ -8,12 +8,16 @@
 
 import { Random } from "../../core/random.ts";
 import { dot, norm, scale, setScaled, setSum, vectors } from "../../linalg/long_vector.ts";
-import { norm1 } from "../../linalg/vector.ts";
+import { indexOfLargest, norm1 } from "../../linalg/vector.ts";
 import { copySigns } from "./projections.ts";
 import type { ProxControl, ProxWork } from "./regularizer.ts";
 import { projectOnWeightedBall } from "./simplex_projection.ts";
 
 const TOLERANCE = 1e-8, MAX_STEPS = 1000, MAX_REFILLS = 10;
+/**
+ * From this many radii away, a corner is nearest, and rounding would hide the ball from a search.
+ */
+const FAR = 1e9;
 
 export class ReweightedProjection {
   readonly #target: Float64Array;
@@ -34,6 +38,11 @@ export class ReweightedProjection {
 
   run(starts: number): ProxWork {
     const n = this.v.length, random = new Random(0), { start } = this.control ?? {};
+    const top = indexOfLargest(this.#target);
+    if (this.#target[top] > FAR) {
+      this.#write(new Float64Array(n).fill(1, top, top + 1));
+      return { iterations: 0 };
+    }
     if (start) this.#polish(start.map((value) => Math.abs(value) / this.radius));
     for (let k = 0; k < starts && !this.#isEnough; k++) {
       const shares = new Float64Array(n).map(() => -Math.log(1 - random.uniform()));
