@@ -27,6 +27,7 @@ export class Active {
 }
 
 export type Scalar = number | Active;
+export type Comparison = "<" | "<=" | ">" | ">=" | "===" | "!==";
 export type Evaluator = (...inputs: Scalar[]) => Scalar;
 
 /**
@@ -35,11 +36,13 @@ export type Evaluator = (...inputs: Scalar[]) => Scalar;
  */
 export interface Backend {
   /** The value of each {@linkcode Active}, by its id. */
-  readonly values: Float64Array;
+  readonly values: Readonly<Record<number, number>>;
   /** Forgets the last run. The variables take the ids from 0, and these values. */
   start(x: Float64Array): void;
   /** Returns the function that evaluates a formula from its inputs. */
   compile(formula: Formula): Evaluator;
+  /** Decides comparisons, in a backend whose numbers are not what their plain values say. */
+  readonly compare?: (operator: Comparison, a: unknown, b: unknown) => boolean;
 }
 
 /** The plain value of anything. */
@@ -149,16 +152,20 @@ function mathFor(backend: Backend): Record<string, unknown> {
 
   const hypot = backend.compile(formulaOf(HYPOT)),
     add = backend.compile(formulaOf(OPERATORS.get("+")!));
+  const { compare } = backend;
+  const extremeBy = (operator: Comparison, none: number) => (...values: Scalar[]): Scalar =>
+    values.reduce((a, b) => compare?.(operator, b, a) || compare?.("!==", b, b) ? b : a, none);
   const select = (pick: typeof Math.max) => (...values: Scalar[]): Scalar => {
     const extreme = pick(...values.map(plain));
     return values.find((value) => Object.is(plain(value), extreme)) ?? extreme;
   };
   return Object.assign(math, {
-    max: select(Math.max),
-    min: select(Math.min),
+    max: compare ? extremeBy(">", -Infinity) : select(Math.max),
+    min: compare ? extremeBy("<", Infinity) : select(Math.min),
     hypot(...values: Scalar[]): Scalar {
       // The derivatives of the nested form, with the bits of the real one.
       const nested = values.reduce((length, value) => hypot(length, value), 0);
+      if (compare) return nested;
       return add(nested, Math.hypot(...values.map(plain)) - plain(nested) || 0);
     },
     random(): never {

@@ -36,11 +36,17 @@ const TESTING = [
   "toSorted",
 ];
 
+const COMPARISONS = ["<", "<=", ">", ">=", "===", "!=="];
+
 /** A transformed function, ready to be given a backend. */
 export type Program = (backend: Backend) => (x: Scalar[], data: unknown) => unknown;
 
-/** @throws {NotTransformable} */
-export function transform(source: string): Program {
+/**
+ * `comparisons` says who decides `a < b`: the plain values, or the backend's `compare`.
+ *
+ * @throws {NotTransformable}
+ */
+export function transform(source: string, comparisons: "plain" | "backend" = "plain"): Program {
   const tree = parseFunction(source), free = freeIdentifiers(tree);
   if (source.includes(OURS)) {
     throw new NotTransformable(`has a name with ${OURS}, which is reserved`);
@@ -55,7 +61,8 @@ export function transform(source: string): Program {
   ) {
     throw new NotTransformable("has a class, an import or asynchronous code");
   }
-  const rewriter = new Rewriter(new Set(free)), code = generate(rewriter.rewrite(tree));
+  const rewriter = new Rewriter(new Set(free), comparisons === "backend");
+  const code = generate(rewriter.rewrite(tree));
 
   return (backend) => {
     const globals = globalsFor(backend);
@@ -70,6 +77,7 @@ export function transform(source: string): Program {
     }
     const scope = new Map<string, unknown>(Object.entries(globals));
     for (const [name, helper] of Object.entries(HELPERS)) scope.set(OURS + name, helper);
+    scope.set(`${OURS}compare`, backend.compare);
     rewriter.formulas.forEach((formula, k) => scope.set(OURS + k, backend.compile(formula)));
     return new Function(...scope.keys(), `"use strict"; return (${code});`)(...scope.values());
   };
@@ -78,12 +86,16 @@ export function transform(source: string): Program {
 class Rewriter {
   readonly formulas: Formula[] = [];
 
-  constructor(private readonly globals: Globals) {}
+  constructor(private readonly globals: Globals, private readonly asksBackend: boolean) {}
 
   rewrite(node: Node): Node {
     if (operationOf(node, this.globals)) return this.#arithmetic(node);
     switch (node.type) {
       case "BinaryExpression":
+        if (this.asksBackend && COMPARISONS.includes(node.operator)) {
+          const operator = parseExpression(`"${node.operator}"`);
+          return call("compare", operator, this.rewrite(node.left), this.rewrite(node.right));
+        }
         return { ...node, left: this.#tested(node.left), right: this.#tested(node.right) };
       case "UnaryExpression":
         return node.operator === "delete"

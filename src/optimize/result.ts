@@ -25,6 +25,14 @@ export const OPERATIONS: readonly MinimizeOperation[] = [
   "curvatureChecks",
 ];
 
+/** What the evaluations of one level took, for a method that tunes them. */
+export interface Effort {
+  /** The sum of their costs. It is a model: an emulated format saves no time. */
+  modelled?: number;
+  /** Their time on the clock, which alone differs from run to run. */
+  seconds?: number;
+}
+
 /** The state after one iteration. A rejected step is an iteration that leaves x where it was. */
 export interface MinimizeStep {
   /** The objective, as the method knows it. */
@@ -73,5 +81,5 @@ export interface MinimizeResult {
   /** A record of each iteration. */
   history: MinimizeStep[];
   /** The work done, by precision. */
-  cost: Cost<MinimizeOperation>;
+  cost: Cost<MinimizeOperation> & Record<string, Effort>;
 }

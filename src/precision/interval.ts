@@ -40,12 +40,7 @@ export class Interval {
     check(isAbove, "upper", "be at least lower, and above -Infinity", upper);
     this.format = toFormat(format);
     if (this.format.saturate) throw new InputError("A saturating format cannot round outward");
-    const rounders = directedRounders.get(this.format) ??
-      {
-        down: rounderFor(this.format, { mode: "down" }),
-        up: rounderFor(this.format, { mode: "up" }),
-      };
-    directedRounders.set(this.format, rounders);
+    const rounders = directedRounders.get(this.format) ?? addRounders(this.format);
     this.#down = rounders.down;
     this.#up = rounders.up;
     // Adding 0 clears the sign of a zero end.
@@ -144,13 +139,17 @@ export class Interval {
     other: Interval | number,
     operate: (rounder: Rounder, a: number, b: number) => number,
   ): Interval {
-    const y = this.#operand(other);
-    const corners = (rounder: Rounder): number[] =>
-      [this.lower, this.upper].flatMap((
-        a,
-      ) => [operate(rounder, a, y.lower), operate(rounder, a, y.upper)]);
-    return this.#between(Math.min(...corners(this.#down)), Math.max(...corners(this.#up)));
+    const { lower: a, upper: b } = this, { lower: c, upper: d } = this.#operand(other);
+    const extreme = (pick: typeof Math.min, r: Rounder): number =>
+      pick(operate(r, a, c), operate(r, a, d), operate(r, b, c), operate(r, b, d));
+    return this.#between(extreme(Math.min, this.#down), extreme(Math.max, this.#up));
   }
+}
+
+function addRounders(format: Format): { down: Rounder; up: Rounder } {
+  const down = rounderFor(format, { mode: "down" }), up = rounderFor(format, { mode: "up" });
+  directedRounders.set(format, { down, up });
+  return { down, up };
 }
 
 // A format without infinities overflows to NaN, which here means that there is no bound.

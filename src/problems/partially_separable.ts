@@ -17,6 +17,8 @@ import { weigh } from "../linalg/vector.ts";
 /** A function of a few variables. */
 export interface SmallFunction {
   readonly size: number;
+  /** The source of `(u, at, p) => value`, for other arithmetics than fp64. */
+  readonly source: string;
   /**
    * Returns the value at the variables from `u[at]` on. Given `g` and `h`, it also writes its
    * gradient from `g[at]` on, and its Hessian from `h[hAt]` on. Entries that are always 0 are left
@@ -52,6 +54,7 @@ export interface GroupStructure {
 
 export const IDENTITY: SmallFunction = {
   size: 1,
+  source: "(u, at) => u[at]",
   evaluate(u, at, _, g): number {
     if (g) g[at] = 1;
     return u[at];
@@ -129,6 +132,10 @@ export class GroupFunctions {
     ) => new Float64Array(length));
     this.#scratch = { group, element, internal, otherInternal };
     this.#differentiatedAt = new Float64Array(this.n).fill(NaN);
+  }
+
+  get parts(): GroupStructure {
+    return this.#parts;
   }
 
   /** out ← c(x). */

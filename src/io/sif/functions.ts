@@ -118,8 +118,11 @@ class FunctionWriter {
 
   compile(): CompiledType {
     if (!this.#given.has("F")) this.type.card.fail("this type's definition has no F card");
-    const body = ['"use strict";', "let f;", ...this.#declarations, ...this.#lines, "return f;"]
-      .join("\n");
+    const bodyOf = (lines: string[]): string =>
+      ["let f;", ...this.#declarations, ...lines, "return f;"].join("\n");
+    const body = `"use strict";\n${bodyOf(this.#lines)}`;
+    const valueLines = this.#lines.filter((line) => !line.startsWith("if (g) "));
+    const source = `(u, at, p) => {${bodyOf(valueLines)}}`;
     // A missing card means 0, unless all of its order are missing and 0 cannot be right.
     const order = !this.#given.has("G") ? 0 : this.#gradientVaries && !this.#given.has("H") ? 1 : 2;
     const evaluate = new Function(
@@ -131,7 +134,8 @@ class FunctionWriter {
       "hAt",
       body,
     ) as SmallFunction["evaluate"];
-    return { size: this.#variables.length, combinations: this.#combinations, order, evaluate };
+    const size = this.#variables.length;
+    return { size, combinations: this.#combinations, order, source, evaluate };
   }
 
   #declare(name: string, type: ValueType, initial: string, varies: boolean): Expression {

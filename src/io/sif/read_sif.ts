@@ -5,7 +5,9 @@ import { addSparseProduct, type SparseMatrix } from "../../linalg/sparse_matrix.
 import { Triplets } from "../../linalg/triplets.ts";
 import { dot, filled } from "../../linalg/vector.ts";
 import type { Constraints, Problem } from "../../optimize/problem.ts";
+import { emulator } from "../../optimize/tunable/emulator.ts";
 import { GroupFunctions, IDENTITY, type Term } from "../../problems/partially_separable.ts";
+import { separableProgram } from "../../problems/separable_program.ts";
 import { toPath } from "../files.ts";
 import { readLines } from "../text.ts";
 import { splitParts } from "./card.ts";
@@ -109,6 +111,8 @@ function objectiveOf(groups: Group[], model: Model, functions: Functions): Probl
       c.values(x, values);
       return dot(ones, values) + (Q.values.length > 0 ? dot(x, Q.multiply(x, Qx)) / 2 : 0);
     },
+    evaluate: emulator(separableProgram(c.parts, Q)),
+    precisions: "any",
     ...(order >= 1 && first),
     ...(order >= 2 && second),
   };

@@ -1,0 +1,100 @@
+/**
+ * Monnet and Orban, "A multi-precision quadratic regularization method for unconstrained
+ * optimization with rounding error analysis", 2023.
+ */
+
+import { check, checkBetween, checkChoice, withDefaults } from "../../core/checks.ts";
+import type { FormatLike } from "../../precision/formats.ts";
+import { defineMethod, type Iterations, type MinimizeMethod, type Run } from "../method.ts";
+import { toHierarchy } from "../tunable/levels.ts";
+import { Tunable } from "../tunable/tunable.ts";
+import { certifiedConditions } from "./certificate.ts";
+import { FormatSearch } from "./format_search.ts";
+import { inexactR2 } from "./r2.ts";
+import { SUM_BOUNDS } from "./step_error.ts";
+
+/** Options for {@linkcode mpr2}. */
+export interface Mpr2Options {
+  /**
+   * `"relaxed"` estimates errors from the format. `"guaranteed"` bounds them by intervals, so that
+   * `optimality` is proven. `"inexact"` asks for accuracies in place of formats, and `"exact"` is
+   * R2 in fp64. @default {"relaxed"}
+   */
+  variant?: "relaxed" | "guaranteed" | "inexact" | "exact";
+  /**
+   * The formats, coarsest first. They always end in fp64.
+   * @default {the problem's own, or ["fp16", "fp32", "fp64"]}
+   */
+  precisions?: readonly FormatLike[];
+  /** a, in the relaxed test a·μ ≤ κ. Below 1, it puts up with coarser gradients. @default {1} */
+  relaxation?: number;
+  /** γₙ: nu, nu/(1 − nu/2) or nu/(1 − nu). @default {"linear"} */
+  sumBound?: "linear" | "halved" | "classical";
+  /** The error allowed in f, as a share of the predicted decrease. @default {0.05} */
+  eta0?: number;
+  /** The share of that decrease which accepts a step. @default {0.1} */
+  eta1?: number;
+  /** The share which lengthens the next one. @default {0.7} */
+  eta2?: number;
+  /** κ: the relative error allowed in a step. @default {0.2} */
+  kappa?: number;
+}
+
+/**
+ * Gradient steps, with the format of every evaluation chosen up or down. It is of first order, and
+ * so slow on an ill-conditioned problem. Its defaults are 1e-6 and 100,000 iterations.
+ *
+ * @example Usage
+ * ```ts
+ * import { minimize, mpr2 } from "@mantissa/mantissa";
+ *
+ * const method = mpr2({ variant: "guaranteed" });
+ * const { optimality } = minimize(([x]) => Math.exp(x) - 2 * x, [0], { method });
+ * // The exact gradient's norm is at most optimality.
+ * ```
+ */
+export function mpr2(options: Mpr2Options = {}): MinimizeMethod {
+  const settings = withDefaults("mpr2", options, {
+    variant: "relaxed",
+    precisions: undefined,
+    relaxation: 1,
+    sumBound: "linear",
+    eta0: 0.05,
+    eta1: 0.1,
+    eta2: 0.7,
+    kappa: 0.2,
+  });
+  const { variant, precisions, relaxation, sumBound, eta0, eta1, eta2, kappa } = settings;
+  checkChoice("variant", variant, ["relaxed", "guaranteed", "inexact", "exact"]);
+  checkChoice("sumBound", sumBound, Object.keys(SUM_BOUNDS));
+  if (precisions !== undefined) toHierarchy("precisions", precisions);
+  const isShare = typeof relaxation === "number" && relaxation > 0 && relaxation <= 1;
+  check(isShare, "relaxation", "be above 0 and at most 1", relaxation);
+  check(variant === "relaxed" || relaxation === 1, "relaxation", "be 1 unless relaxed", relaxation);
+  for (const name of ["eta0", "eta1", "eta2", "kappa"] as const) {
+    checkBetween(name, settings[name], 0, 1);
+  }
+  // The paper's own constants meet both conditions only with equality.
+  check(2 * eta0 <= eta1 + 1e-12 && eta1 <= eta2, "eta1", "lie from 2·eta0 to eta2", eta1);
+  check(2 * eta0 + kappa <= 1 - eta2 + 1e-12, "kappa", "be at most 1 − eta2 − 2·eta0", kappa);
+
+  function iterate(run: Run): Iterations {
+    const { source } = run.objective, usual = ["fp16", "fp32", "fp64"] as const;
+    if (variant === "exact") return inexactR2(run, new Tunable(run).exact(), settings);
+    if (variant === "inexact") {
+      const isOwn = "problem" in source && !source.problem.precisions;
+      return inexactR2(run, new Tunable(run, precisions, isOwn ? undefined : usual), settings);
+    }
+    const rules = { ...settings, isGuaranteed: variant === "guaranteed" };
+    const tunable = new Tunable(run, precisions, usual);
+    return new FormatSearch(run, tunable, { ...rules, gamma: SUM_BOUNDS[sumBound] }).iterate();
+  }
+  return defineMethod({
+    name: "mpr2",
+    iterate,
+    tolerance: 1e-6,
+    maxIterations: 100_000,
+    patience: 3000,
+    conditions: variant === "guaranteed" ? certifiedConditions : undefined,
+  });
+}
