@@ -31,7 +31,7 @@ export function chooseMethod(
 }
 
 function defaultFor(task: Task): MinimizeMethod {
-  if (task.regularizer) return METHODS.lipal();
+  if (task.regularizer) return task.constraints ? METHODS.lipal() : METHODS.ir2n();
   if (task.constraints) return METHODS["augmented-lagrangian"]();
   return task.box ? METHODS["active-set-newton"]() : unconstrainedDefault(task);
 }

@@ -18,7 +18,12 @@ import { energyTrust } from "./energy/energy_trust.ts";
 import { faithfulNewton } from "./newton_krylov/faithful_newton.ts";
 import { holderNewtonCg } from "./newton_krylov/holder_newton_cg.ts";
 import { inexactNewtonCg } from "./newton_krylov/inexact_newton_cg.ts";
+import { ir2n } from "./proximal/ir2n.ts";
 import { lazyTensor } from "./tensor/lazy_tensor.ts";
+import { gcho } from "./composite/gcho.ts";
+import { inexactPgm } from "./composite/inexact_pgm.ts";
+import { mta } from "./composite/mta.ts";
+import { rhota } from "./composite/rhota.ts";
 
 /** The name of a method of `minimize`. */
 export type MinimizeMethodName =
@@ -32,6 +37,7 @@ export type MinimizeMethodName =
   | "barrier-newton-cg"
   | "proximal-al"
   | "lipal"
+  | "ir2n"
   | "lazy-tensor"
   | "energy-trust"
   | "energy-arc"
@@ -39,7 +45,11 @@ export type MinimizeMethodName =
   | "arc-convex"
   | "inexact-newton-cg"
   | "holder-newton-cg"
-  | "faithful-newton";
+  | "faithful-newton"
+  | "gcho"
+  | "mta"
+  | "rhota"
+  | "inexact-pgm";
 
 export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>> = {
   "lbfgs": lbfgs,
@@ -52,6 +62,7 @@ export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>>
   "barrier-newton-cg": barrierNewtonCg,
   "proximal-al": proximalAl,
   "lipal": lipal,
+  "ir2n": ir2n,
   "lazy-tensor": lazyTensor,
   "energy-trust": energyTrust,
   "energy-arc": energyArc,
@@ -60,6 +71,10 @@ export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>>
   "inexact-newton-cg": inexactNewtonCg,
   "holder-newton-cg": holderNewtonCg,
   "faithful-newton": faithfulNewton,
+  "gcho": gcho,
+  "mta": mta,
+  "rhota": rhota,
+  "inexact-pgm": inexactPgm,
 };
 
 export const METHOD_NAMES = Object.keys(METHODS) as MinimizeMethodName[];
