@@ -8,7 +8,7 @@ import { twoLevelLogistic } from "../src/problems/learning/single_precision.ts";
 import { syntheticExamples } from "../src/problems/learning/synthetic.ts";
 import { sideBySide } from "./side_by_side.ts";
 
-sideBySide("Logistic regression on 20,000 × 1,000 dense features, to 1e-6", 2, () => {
+sideBySide("Logistic regression on 20,000 × 1,000 dense features, to 1e-6", 4, () => {
   const shape = { classes: 2, spread: 10, weightSize: 0.1, seed: 1 };
   const { features, labels } = syntheticExamples(20_000, 1000, shape);
   const build = (): Problem =>

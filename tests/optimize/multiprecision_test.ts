@@ -51,6 +51,8 @@ Deno.test("with default options both methods solve the classics and the hard cas
     assertAlmostEquals(run(([x]) => x - Math.log(x), [10]).x[0], 1, 1e-5);
     assertEquals(run(([x]) => x * x, [0]).iterations, 0);
     assertEquals(run(([x, y]) => x + y, [0, 0]).status, "unbounded");
+    assertAlmostEquals(run(([x]) => 1e-20 * (x - 0.3) ** 2, [2]).x[0], 0.3, 1e-6);
+    assertAlmostEquals(run(([x]) => (x / 1e9 - 1.1) ** 2, [0]).x[0], 1.1e9, 1e3);
     // These overflow fp16, and underflow it.
     assertAlmostEquals(run(([x]) => 1e9 * (x - 0.3) ** 2, [2]).x[0], 0.3, 1e-6);
     assertAlmostEquals(run(([x]) => 1e-7 * (x - 0.3) ** 2, [2]).x[0], 0.3, 1e-4);

@@ -108,5 +108,6 @@ Deno.test("a plain function is its own model, within bounds too", () => {
   assertEquals(minimize(rosenbrock, [-1.2, 1], { method }).status, "converged");
   assertAlmostEquals(minimize(rosenbrock, [-1.2, 1], { method, upper: [0.5, 2] }).x[1], 0.25, 1e-8);
   assertAlmostEquals(minimize(([x]) => x - Math.log(x), [10], { method }).x[0], 1, 1e-7);
+  assertAlmostEquals(minimize(([x]) => 1e-20 * (x - 3) ** 2, [1], { method }).x[0], 3, 1e-7);
   assertEquals(minimize(([x, y]) => x + y, [0, 0], { method }).status, "unbounded");
 });

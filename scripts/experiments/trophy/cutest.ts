@@ -37,7 +37,7 @@ export const experiment: Experiment = {
     );
     if (!problems) return;
     const hierarchies = { ...HIERARCHIES, ...(lab.full ? DEEP : {}) };
-    const calls: Record<string, number[]> = {};
+    const calls: Record<string, number[]> = {}, alone: Record<string, number> = {};
     const contenders = Object.entries(hierarchies).map(([name, precisions]) => [
       name,
       (problem: Problem, limits: object): MinimizeResult => {
@@ -48,6 +48,9 @@ export const experiment: Experiment = {
           (k) => cost[k] && cost[k].values + cost[k].gradients,
         );
         (calls[name] ??= []).push(status === "converged" ? adjusted : Infinity);
+        const levels = new Set(result.history.map(({ details }) => details.precision));
+        const isAlone = status === "converged" && [...levels].every((k) => k === precisions[0]);
+        alone[name] = (alone[name] ?? 0) + Number(isAlone);
         return result;
       },
     ]);
@@ -57,6 +60,12 @@ export const experiment: Experiment = {
     lab.figures.push(performanceProfile(calls, { title: "adjusted calls" }));
 
     const baseline = solvedCount(runsOf("fp64"));
+    const [double, single, half] = Object.values(alone), ordering = listOf([double, single, half]);
+    lab.require(
+      { claim: "Solved without leaving fp64, fp32 and fp16", paper: "ever fewer", ours: ordering },
+      double > single && single > half,
+      "same trend",
+    );
     for (const name of Object.keys(hierarchies).slice(1)) {
       const solved = solvedCount(runsOf(name));
       const both = calls[name].map((ours, k) => [ours, calls.fp64[k]])

@@ -6,7 +6,7 @@ import type { Rounder } from "../../precision/rounder.ts";
 import type { Ending, Iterate, Iterations, Run } from "../method.ts";
 import { type Tunable, withdrawingRises } from "../tunable/tunable.ts";
 import { boundingVector } from "./certificate.ts";
-import { firstSigma, nextSigma, outOfPrecision, STEP_IS_LOST, type Thresholds } from "./r2.ts";
+import { outOfPrecision, sigmaRule, STEP_IS_LOST, type Thresholds } from "./r2.ts";
 import { stepError } from "./step_error.ts";
 
 export interface FormatRules extends Thresholds {
@@ -63,7 +63,8 @@ export class FormatSearch {
     const { run, rules, tunable: { levels } } = this, report = withdrawingRises(run.start.f);
     this.#findGradient(this.#xLevel);
     let here = this.#valueAt(this.#x, this.#xLevel), castLevel = 0;
-    for (let sigma = firstSigma(norm(run.start.g!));;) {
+    const sigmas = sigmaRule(run, rules);
+    for (let sigma = sigmas.first;;) {
       const candidate = this.#candidate(sigma, castLevel);
       if ("status" in candidate) return candidate;
       const { c, predicted, mu } = candidate, allowed = rules.eta0 * predicted;
@@ -101,7 +102,7 @@ export class FormatSearch {
       const details = { sigma, ratio, accepted, predicted, mu, ...formats };
       yield { ...this.#stationarity(), f: report(here.value), details };
       castLevel = Math.max(this.#floor, there.level - 1);
-      sigma = nextSigma(sigma, ratio, rules);
+      sigma = sigmas.next(sigma, ratio);
     }
   }
 

@@ -4,6 +4,7 @@
  */
 
 import { areEqual, dot, norm } from "../../linalg/long_vector.ts";
+import { powerOfTwo } from "../../precision/power_of_two.ts";
 import type { Ending, Iterations, Run } from "../method.ts";
 import { type Tunable, withdrawingRises } from "../tunable/tunable.ts";
 
@@ -20,18 +21,24 @@ export function outOfPrecision(reason: string): Ending {
 
 export const STEP_IS_LOST = outOfPrecision("Rounding in fp64 hides the effect of every step.");
 
-/** A power of two, as all its successors are, so that dividing by it is exact in every format. */
-export function firstSigma(gradientNorm: number): number {
-  return 2 ** Math.round(Math.log2(1 + gradientNorm));
-}
-
-export function nextSigma(sigma: number, ratio: number, { eta1, eta2 }: Thresholds): number {
-  return ratio >= eta2 ? Math.max(sigma / 2, 2 ** -26) : ratio >= eta1 ? sigma : 2 * sigma;
+/** The weights σ. They are powers of two, so that dividing by one is exact in every format. */
+export function sigmaRule(
+  { goal: { scale }, start }: Run,
+  { eta1, eta2 }: Thresholds,
+): { first: number; next(sigma: number, ratio: number): number } {
+  const nearestPower = (size: number): number => powerOfTwo(Math.round(Math.log2(size)));
+  // A gradient may be small because f is, or because x is large, which counts twice in σ.
+  const least = nearestPower(2 ** -26 * scale ** 2);
+  return {
+    first: nearestPower(scale + norm(start.g!)),
+    next: (sigma, ratio) =>
+      ratio >= eta2 ? Math.max(sigma / 2, least) : ratio >= eta1 ? sigma : 2 * sigma,
+  };
 }
 
 export function* inexactR2(run: Run, tunable: Tunable, thresholds: Thresholds): Iterations {
   const { eta0, eta1, kappa } = thresholds, report = withdrawingRises(run.start.f);
-  const g = run.start.g!.slice();
+  const g = run.start.g!.slice(), sigmas = sigmaRule(run, thresholds);
   let x = run.start.x, here = { value: run.start.f, error: 0 };
 
   /** Fills in g, to a relative error of κ or until it is surely small enough. */
@@ -45,7 +52,7 @@ export function* inexactR2(run: Run, tunable: Tunable, thresholds: Thresholds): 
     return false;
   }
 
-  for (let sigma = firstSigma(norm(g));;) {
+  for (let sigma = sigmas.first;;) {
     const c = x.map((value, i) => value - g[i] / sigma), predicted = dot(g, g) / sigma;
     if (areEqual(c, x)) return STEP_IS_LOST;
     const allowed = eta0 * predicted, there = tunable.within(allowed, c);
@@ -61,6 +68,6 @@ export function* inexactR2(run: Run, tunable: Tunable, thresholds: Thresholds): 
       return outOfPrecision("The gradient cannot be evaluated as accurately as a step needs.");
     }
     yield { x, f: report(here.value), g, details: { sigma, ratio, accepted, predicted } };
-    sigma = nextSigma(sigma, ratio, thresholds);
+    sigma = sigmas.next(sigma, ratio);
   }
 }

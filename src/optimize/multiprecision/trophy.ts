@@ -12,10 +12,11 @@ import {
   withDefaults,
 } from "../../core/checks.ts";
 import { norm } from "../../linalg/long_vector.ts";
+import { times } from "../../linalg/vector.ts";
 import { type Format, type FormatLike, formats } from "../../precision/formats.ts";
 import { defineMethod, type Iterations, type MinimizeMethod, type Run } from "../method.ts";
 import { Sr1 } from "../steps/limited_memory.ts";
-import type { Position } from "../steps/position.ts";
+import type { Point, Position } from "../steps/position.ts";
 import { type LocalModel, type Proposal, ratioTestLoop } from "../steps/ratio_test.ts";
 import { TruncatedCg } from "../steps/truncated_cg.ts";
 import { toHierarchy } from "../tunable/levels.ts";
@@ -148,15 +149,23 @@ class Trophy {
       const { value } = this.#tunable.oracleAt(level);
       this.#theta = Math.abs(probe.decrease - (value(probe.from) - value(probe.to)));
     }
+    // L-SR1 starts from the identity, which suits a small function only once it is scaled up.
+    const { scale } = this.run.goal;
+    const scaled = ({ x, g }: Point): Pick<Point, "x" | "g"> => ({
+      x,
+      g: scale === 1 ? g : times(1 / scale, g),
+    });
     const model: LocalModel = {
       propose: (radius) => {
-        const limits = { target: () => 1e-6 * at.gradientNorm, maxSteps: 2 * at.x.length };
-        const { s, predicted, length } = this.#cg.solve(B.multiply, at.g, radius, limits);
+        const limits = { target: () => 1e-6 * at.gradientNorm / scale, maxSteps: 2 * at.x.length };
+        const { s, predicted, length } = this.#cg.solve(B.multiply, scaled(at).g, radius, limits);
         this.#radius = radius;
-        return this.#step = { s, predicted, length };
+        return this.#step = { s, predicted: scale * predicted, length };
       },
       learn(isAccepted): void {
-        if (isAccepted || (learnFromRejections && at.canAccept())) B.update(at, at.trial);
+        if (isAccepted || (learnFromRejections && at.canAccept())) {
+          B.update(scaled(at), scaled(at.trial));
+        }
       },
     };
     // The radius follows the step's length, or a run of interior steps would take it out of reach.

@@ -31,6 +31,8 @@ export class Descent {
     private readonly box: Box | undefined,
     private readonly direction: Direction,
     memory: number,
+    /** The length of a step along −g, which is 1 unless the function is small. */
+    private readonly unit: number,
   ) {
     this.#H = new InverseBfgs(model.n, memory);
   }
@@ -41,7 +43,7 @@ export class Descent {
       this.backtrack(at, this.#directionAt(at), 1);
     if (step || this.direction === "gradient") return step;
     this.#H.clear();
-    return this.backtrack(at, times(-1, at.g), 1);
+    return this.backtrack(at, times(-this.unit, at.g), 1);
   }
 
   backtrack(at: Position, d: Float64Array, first: number, tries = 100): Step | undefined {
@@ -71,7 +73,7 @@ export class Descent {
     const g = free(at.g), d = g.slice();
     if (this.direction === "newton-cg") return free(this.#newtonStep(at, g, free));
     if (this.direction === "lbfgs") this.#H.multiply(g, d);
-    scale(-1, d);
+    scale(this.#H.isEmpty ? -this.unit : -1, d);
     return free(d);
   }
 

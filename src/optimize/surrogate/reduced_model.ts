@@ -132,10 +132,10 @@ export function reducedModel(
     },
     evaluate(x, request): Evaluation {
       if (request.surrogate !== "reuse" || basis.length === 0) {
-        const solution = fullAt(x);
+        const before = fullSolves, solution = fullAt(x), cost = fullSolves - before;
         if (solution) enrich(solution, request.surrogate !== "refine");
         if (request.gradient) gradient(x, request.gradient);
-        return { value: value(x), error: 0, gradientError: 0, level: "full" };
+        return { value: value(x), error: 0, gradientError: 0, cost, level: "full" };
       }
       if (!reduced || !areEqual(x, reduced.x)) {
         reduced = { x: x.slice(), answer: solveReduced(simulation, basis, guess, x) };

@@ -127,7 +127,7 @@ class ModelSearch {
     const { variant, precisions, direction, memory } = settings;
     const tunable = variant === "exact" ? new Tunable(run).exact() : new Tunable(run, precisions);
     this.#model = new Surrogate(run, tunable);
-    this.#descent = new Descent(this.#model, run.box, direction, memory);
+    this.#descent = new Descent(this.#model, run.box, direction, memory, 1 / run.goal.scale);
   }
 
   *iterate(): Iterations {
