@@ -85,8 +85,8 @@ export const experiment: Experiment = {
   paper: THESIS,
   setup:
     "Tables 3.1 and 3.2, from the standard starts with M₀ = 1, to (f − f*)/max(1, f*) ≤ 1e-4. " +
-    "f* is what order 2 reaches, since several minima are not 0. Order 1 is cut off at 300 " +
-    "iterations on the maximum. The full run adds Rosenbrock's function in 100 variables.",
+    "f* is what order 2 reaches in 30 iterations, since several minima are not 0. Order 1 is " +
+    "cut off at 10,000. The full run adds Rosenbrock's function in 100 variables.",
   run(lab): void {
     const trace: number[] = [2];
     minimax(([x]) => [x * x - 1, 1 - x * x], [2], {
@@ -107,7 +107,7 @@ export const experiment: Experiment = {
       instances.flatMap(([name, n]) => {
         lab.progress(`${form}: ${name}`);
         const problem = moreGarbowHillstrom(name, n),
-          second = solve(problem, form, 2, 100, (f) => f < 1e-6);
+          second = solve(problem, form, 2, 30, (f) => f < 1e-6);
         const isEnough = (f: number): boolean => f - second.f <= 1e-4 * Math.max(1, second.f);
         // The Gaussian problem starts within the tolerance.
         if (isEnough(solve(problem, form, 1, 0, isEnough).f)) return [];
@@ -115,7 +115,7 @@ export const experiment: Experiment = {
           problem,
           form,
           1,
-          form === "min-max" && !lab.full ? 300 : 10_000,
+          10_000,
           isEnough,
         );
         const counts = {

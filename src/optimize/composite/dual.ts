@@ -4,6 +4,7 @@
  */
 
 import { asColumn } from "../../../native/buffers.ts";
+import { syevd } from "../../../native/lapack_orthogonal.ts";
 import { potrf, potrs } from "../../../native/lapack_triangular.ts";
 import { axpy, dot, norm } from "../../linalg/long_vector.ts";
 import { columnView, type Matrix } from "../../linalg/matrix.ts";
@@ -35,9 +36,15 @@ export function solveDual(model: Model): Step | undefined {
   // A ball's surface is told from its inside only to rounding.
   const floor = Math.max(1e-34 * mu, outer.set === "ball" ? 1e-15 * outer.radius * norm(c) : 0);
 
-  for (let k = 0, atFloor = 0, isCentred = false; k < MAX_STEPS && atFloor < 5; k++) {
+  for (
+    let k = 0, atFloor = 0, idle = 0, isCentred = false;
+    k < MAX_STEPS && Math.max(atFloor, idle) < 5;
+    k++
+  ) {
     meter.count("factorizations");
     const gap = gapAt(model, at), target = ACCURACY * Math.abs(at.value);
+    // Rounding can keep a small gap from reaching the target.
+    idle = gap < 0.9 * leastGap || leastGap > 1e4 * target ? 0 : idle + 1;
     if (gap <= leastGap) [best, leastGap] = [at, gap];
     if (gap <= target || at.z.length === 1) break;
 
@@ -63,9 +70,14 @@ function startOf(model: Model): DualPoint | undefined {
   y.set(centreOf(outer, m, (i) => (slope(0) || 1) / (slope(i + 1) || 1) / m), 1);
   const b = dot(y, cubic);
   if (b > 0) {
-    const g = G.multiply(y), spread = hessianOf(model, y, 0).norm("inf");
+    const g = G.multiply(y),
+      lowest = syevd("values", hessianOf(model, y, dot(y, quadratic)))?.[0] ?? 0;
     const steepest = Math.max(norm(g), ...y.map((_, i) => outer.set === "orthant" ? 0 : slope(i)));
-    return dualAt(model, Float64Array.of(...y, 4 * spread + Math.sqrt(b * steepest) || 1e-50), g);
+    return dualAt(
+      model,
+      Float64Array.of(...y, 4 * Math.max(-lowest, 0) + 2 * Math.sqrt(b * steepest) || 1e-50),
+      g,
+    );
   }
   // Without w, only the multipliers can make H positive definite.
   return dot(y, quadratic) > 0 ? dualAt(model, y, G.multiply(y)) : undefined;

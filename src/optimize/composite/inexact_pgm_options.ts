@@ -30,7 +30,9 @@ export interface InexactPgmOptions {
   lipschitz?: number;
   /** ρ. @default {0 if δ is, the best for a horizon if there is one, and otherwise L} */
   damping?: number;
-  /** The number of iterations for which ρ is chosen. It needs `gap` or `distance`, or "adaptive". */
+  /**
+   * The number of iterations for which ρ is chosen. It needs `gap` or `distance`, or "adaptive".
+   */
   horizon?: number;
   /** About f(x0) − min f. The adaptive variant starts from it. @default {there, 1% of |f(x0)|} */
   gap?: number;

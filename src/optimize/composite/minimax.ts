@@ -30,7 +30,8 @@ export interface MinimaxOptions<Data = undefined> extends RunOptions, BoundOptio
  * Finds a local minimum of the largest of a function's results.
  *
  * `multipliers` are weights u ≥ 0 that sum to 1, and show which results hold the maximum up. With
- * `absolute` they have those results' signs. `optimality` is the norm of Σuᵢ∇Fᵢ and Σuᵢ(max F − Fᵢ).
+ * `absolute` they have those results' signs. `optimality` is the norm of Σuᵢ∇Fᵢ and Σuᵢ(max F −
+ * Fᵢ).
  *
  * @example Usage
  * ```ts
