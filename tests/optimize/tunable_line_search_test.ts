@@ -111,3 +111,17 @@ Deno.test("a plain function is its own model, within bounds too", () => {
   assertAlmostEquals(minimize(([x]) => 1e-20 * (x - 3) ** 2, [1], { method }).x[0], 3, 1e-7);
   assertEquals(minimize(([x, y]) => x + y, [0, 0], { method }).status, "unbounded");
 });
+
+Deno.test("two bases match f and its gradient at a snapshot too, with half the vectors", () => {
+  const problem = reducedModel(reactionDiffusion(200), { projection: "petrov-galerkin" });
+  const x = new Float64Array(8).fill(0.4), [ours, exact] = [x.slice(), x.slice()];
+  problem.evaluate(x, { surrogate: "rebuild", gradient: exact });
+  const { value } = problem.evaluate(x, { surrogate: "reuse", gradient: ours });
+  assertEquals(problem.basisSize, 1);
+  assertAlmostEquals(value, problem.value(x), 1e-10);
+  ours.forEach((slope, i) => assertAlmostEquals(slope, exact[i], 1e-9));
+  assertEquals(
+    minimize(problem, x, { method: tunableLineSearch(), tolerance: 1e-4 }).status,
+    "converged",
+  );
+});

@@ -28,6 +28,11 @@ export interface ReducedModelOptions {
    * types 1 to 4. They take n solves with a factor that is at hand. @default {"none"}
    */
   sensitivities?: "none" | "first" | "latest" | "all";
+  /**
+   * `"petrov-galerkin"` keeps states and adjoints in two bases. Those are smaller, but their
+   * reduced system may be singular even if the full one is definite. @default {"galerkin"}
+   */
+  projection?: "galerkin" | "petrov-galerkin";
 }
 
 /** A problem that answers from a reduced basis where it may. */
@@ -42,7 +47,7 @@ type Basis = readonly Float64Array[];
 
 /**
  * A simulation as a problem for `"tunable-line-search"`. Each full solve adds its state and adjoint
- * to a Galerkin basis, on which the model agrees with f and ∇f there. A run leaves its basis
+ * to a basis, on which the model agrees with f and ∇f there. A run leaves its basis
  * behind.
  *
  * @example Usage
@@ -70,7 +75,11 @@ export function reducedModel(
   simulation: Simulation,
   options: ReducedModelOptions = {},
 ): ReducedModel {
-  const { sensitivities } = withDefaults("reducedModel", options, { sensitivities: "none" });
+  const { sensitivities, projection } = withDefaults("reducedModel", options, {
+    sensitivities: "none",
+    projection: "galerkin",
+  });
+  checkChoice("projection", projection, ["galerkin", "petrov-galerkin"]);
   checkChoice("sensitivities", sensitivities, ["none", "first", "latest", "all"]);
   check(
     typeof simulation === "object" && simulation !== null,
@@ -87,6 +96,8 @@ export function reducedModel(
   }
 
   let lasting: Basis = [], passing: Basis = [], basis: Basis = [], fullSolves = 0;
+  /** The basis W on which residuals are tested, and the adjoints that it must span. */
+  let tests: Basis = [], adjoints: Basis = [];
   let guess: Float64Array = new Float64Array(simulation.states);
   let full: { x: Float64Array; solution?: FullSolution } | undefined;
   let reduced: { x: Float64Array; answer: Reduced | undefined } | undefined;
@@ -103,10 +114,18 @@ export function reducedModel(
     { state, adjoint, sensitivities: slopes }: FullSolution,
     isIterate: boolean,
   ): void {
-    lasting = extended(lasting, [state, adjoint]);
+    const isGalerkin = projection === "galerkin";
+    lasting = extended(lasting, isGalerkin ? [state, adjoint] : [state]);
     if (isIterate && sensitivities === "latest") passing = slopes;
     else if (isIterate) lasting = extended(lasting, slopes);
     [basis, guess, reduced] = [extended(lasting, passing), state, undefined];
+    if (isGalerkin) tests = basis;
+    else {
+      adjoints = extended(adjoints, [adjoint]);
+      // The reduced system must be square, so the shorter basis borrows from the longer.
+      tests = extended(adjoints, basis).slice(0, Math.max(adjoints.length, basis.length));
+      basis = extended(basis, tests).slice(0, tests.length);
+    }
   }
 
   function value(x: Float64Array): number {
@@ -138,7 +157,7 @@ export function reducedModel(
         return { value: value(x), error: 0, gradientError: 0, cost, level: "full" };
       }
       if (!reduced || !areEqual(x, reduced.x)) {
-        reduced = { x: x.slice(), answer: solveReduced(simulation, basis, guess, x) };
+        reduced = { x: x.slice(), answer: solveReduced(simulation, basis, tests, guess, x) };
       }
       const { answer } = reduced, filed = { level: "reduced", cost: 0, gradientError: Infinity };
       if (!answer) return { value: Infinity, error: Infinity, ...filed };
@@ -154,18 +173,19 @@ interface Reduced {
   gradient(): Float64Array;
 }
 
-/** Solves VᵀR(Vz, x) = 0. */
+/** Solves WᵀR(Vz, x) = 0. */
 function solveReduced(
   simulation: Simulation,
   V: Basis,
+  W: Basis,
   guess: Float64Array,
   x: Float64Array,
 ): Reduced | undefined {
-  const project = (v: Float64Array): Float64Array =>
-    Float64Array.from(V, (column) => dot(column, v));
-  function lift(z: Float64Array): Float64Array {
+  const project = (v: Float64Array, basis = W): Float64Array =>
+    Float64Array.from(basis, (column) => dot(column, v));
+  function lift(z: Float64Array, basis = V): Float64Array {
     const y = new Float64Array(simulation.states);
-    V.forEach((column, k) => axpy(z[k], column, y));
+    basis.forEach((column, k) => axpy(z[k], column, y));
     return y;
   }
   function linearize(z: Float64Array): Linearization | undefined {
@@ -177,16 +197,16 @@ function solveReduced(
   }
 
   const residual = (z: Float64Array): Float64Array => project(simulation.residual(lift(z), x));
-  const solution = newton(project(guess), residual, linearize, simulation.isLinear);
+  const solution = newton(project(guess, V), residual, linearize, simulation.isLinear);
   if (!solution) return undefined;
   const y = lift(solution.y),
     { value, byState } = simulation.cost(y, x),
-    adjoint = project(byState);
+    adjoint = project(byState, V);
   solution.factor.solveInPlace("T", adjoint);
   return {
     value,
     error: simulation.errorBound(y, x, simulation.residual(y, x)),
-    gradient: () => adjointGradient(simulation, y, x, lift(adjoint)),
+    gradient: () => adjointGradient(simulation, y, x, lift(adjoint, W)),
   };
 }
 
