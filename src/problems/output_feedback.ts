@@ -17,7 +17,7 @@ import { semidefinite } from "../optimize/prox/projections.ts";
 import type { Regularizer } from "../optimize/prox/regularizer.ts";
 
 /** The system ẋ = Ax + Bu, y = Cx. */
-export interface Plant {
+export interface ControlSystem {
   /** The dynamics. */
   A: Matrix;
   /** A column for each input. */
@@ -54,7 +54,7 @@ export interface StabilizeResult extends EquationsResult {
  * stabilize({ A, B, C }).gain.get(0, 0); // below -1
  * ```
  */
-export function stabilize(plant: Plant, options: StabilizeOptions = {}): StabilizeResult {
+export function stabilize(plant: ControlSystem, options: StabilizeOptions = {}): StabilizeResult {
   checkOptions("stabilize", options, [...RUN_OPTIONS, "gain", "margin"]);
   const { A, B, C } = plant ?? {};
   checkMatrix("A", A, A?.cols);
