@@ -2,10 +2,10 @@
 
 import { Random } from "../core/random.ts";
 import { Matrix } from "../linalg/matrix.ts";
-import type { Plant } from "../optimize/direct_search/steady_state.ts";
+import type { SettlingPlant } from "../optimize/direct_search/steady_state.ts";
 import { solve } from "../solve/solve.ts";
 
-export interface LinearPlant extends Plant {
+export interface LinearPlant extends SettlingPlant {
   /** The steady state, by a direct solve. */
   equilibrium(input: Float64Array): Float64Array;
   /** The gradient of the steady state's cost. */

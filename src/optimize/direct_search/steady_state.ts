@@ -13,7 +13,7 @@ import { applyMap } from "../../linalg/operator.ts";
 import type { Evaluation, Problem } from "../problem.ts";
 
 /** A system that settles to a steady state under any fixed input. */
-export interface Plant {
+export interface SettlingPlant {
   /** The number of inputs. */
   readonly n: number;
   /** The first state. */
@@ -48,7 +48,7 @@ export interface SteadyStateOptions {
  * minimize(room, [0], { method: istp({ step: 5, maxCost: 5000 }) }).x; // about [10]
  * ```
  */
-export function steadyState(plant: Plant, options: SteadyStateOptions = {}): Problem {
+export function steadyState(plant: SettlingPlant, options: SteadyStateOptions = {}): Problem {
   const { maxSteps } = withDefaults("steadyState", options, { maxSteps: 100_000 });
   check(typeof plant === "object" && plant !== null, "plant", "be an object", plant);
   checkInteger("plant.n", plant.n);
