@@ -1,7 +1,6 @@
 // An inverted pendulum with a lagging motor, held upright from its angle and its rate alone.
 
-import { Matrix } from "../../mod.ts";
-import { stabilize } from "../../src/problems/output_feedback.ts";
+import { Matrix, stabilize } from "../../mod.ts";
 
 // The state is the angle, its rate and the motor's torque.
 const A = Matrix.from([[0, 1, 0], [2, 0, 1], [0, 0, -5]]);

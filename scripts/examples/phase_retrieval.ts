@@ -1,7 +1,6 @@
 // A picture, recovered from measurements that have lost their signs.
 
-import { Matrix } from "../../mod.ts";
-import { retrievePhase } from "../../src/problems/phase_retrieval.ts";
+import { Matrix, retrievePhase } from "../../mod.ts";
 
 const picture = ["#...#", "##.##", "#.#.#", "#...#", "#...#"];
 const pixels = [...picture.join("")].map((mark) => mark === "#" ? 1 : 0);

@@ -1,8 +1,6 @@
 // The voltages of a power network: a MATPOWER case if one is named, and otherwise three buses.
 
-import { Matrix } from "../../mod.ts";
-import { readMatpower } from "../../src/io/matpower.ts";
-import { powerFlow } from "../../src/problems/power/power_flow.ts";
+import { Matrix, powerFlow, readMatpower } from "../../mod.ts";
 
 const network = Deno.args[0] ? await readMatpower(Deno.args[0]) : {
   baseMVA: 100,

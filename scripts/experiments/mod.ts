@@ -26,6 +26,20 @@ import { experiment as lazyTensor } from "./lazy_tensor/rosenbrock.ts";
 import { experiment as energyProfiles } from "./energy_norm/profiles.ts";
 import { experiment as energySRule } from "./energy_norm/s_rule.ts";
 import { experiment as sampledNewton } from "./inexact_newton/sampling.ts";
+import { experiment as ir2nBasisPursuit } from "./ir2n/basis_pursuit.ts";
+import { experiment as ir2nCompletion } from "./ir2n/completion.ts";
+import { experiment as ir2nFitzhughNagumo } from "./ir2n/fitzhugh_nagumo.ts";
+import { experiment as inexactModelTables } from "./inexact_model/tables.ts";
+import { experiment as istpSteadyState } from "./istp/steady_state.ts";
+import { experiment as mpr2Tables } from "./mpr2/tables.ts";
+import { experiment as trophyCutest } from "./trophy/cutest.ts";
+import { experiment as thermalFin } from "./tunable_line_search/fin.ts";
+import { experiment as compositeGcho } from "./composite/gcho.ts";
+import { experiment as compositeMta } from "./composite/mta.ts";
+import { experiment as inexactPgmBounds } from "./composite/inexact_pgm.ts";
+import { experiment as outputFeedback } from "./composite/output_feedback.ts";
+import { experiment as phaseRetrieval } from "./composite/phase_retrieval.ts";
+import { experiment as powerFlowCases } from "./composite/power_flow.ts";
 
 export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["refinement-counts", refinementCounts],
@@ -55,4 +69,18 @@ export const EXPERIMENTS: ReadonlyMap<string, Experiment> = new Map([
   ["energy-profiles", energyProfiles],
   ["energy-s-rule", energySRule],
   ["sampled-newton", sampledNewton],
+  ["ir2n-basis-pursuit", ir2nBasisPursuit],
+  ["ir2n-completion", ir2nCompletion],
+  ["ir2n-fitzhugh-nagumo", ir2nFitzhughNagumo],
+  ["trophy-cutest", trophyCutest],
+  ["mpr2-tables", mpr2Tables],
+  ["thermal-fin", thermalFin],
+  ["istp-steady-state", istpSteadyState],
+  ["inexact-model", inexactModelTables],
+  ["gcho-tables", compositeGcho],
+  ["mta-orders", compositeMta],
+  ["inexact-pgm", inexactPgmBounds],
+  ["power-flow", powerFlowCases],
+  ["phase-retrieval", phaseRetrieval],
+  ["output-feedback", outputFeedback],
 ]);

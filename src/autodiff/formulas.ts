@@ -2,7 +2,7 @@
  * Finds the stretches of arithmetic in a syntax tree, and writes the code that differentiates them.
  */
 
-import { generate } from "./dependencies.ts";
+import { generate } from "../core/dependencies.ts";
 import { type Formula, FUNCTIONS, NEGATE, OPERATORS, PLUS, type Rule, SQUARE } from "./rules.ts";
 import { contains, hasEffect, methodOf, type Node, OURS } from "./syntax.ts";
 

@@ -6,7 +6,7 @@
  * statement.
  */
 
-import { type acorn, generate } from "./dependencies.ts";
+import { type acorn, generate } from "../core/dependencies.ts";
 import { extractFormula, fuse, type Globals, inputName, isPure } from "./formulas.ts";
 import type { GradientTape } from "./gradient_tape.ts";
 import { Active, type Scalar } from "./runtime.ts";

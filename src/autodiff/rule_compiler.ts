@@ -1,7 +1,7 @@
 /** Turns the text of a rule into functions of another arithmetic. */
 
 import type { Arithmetic } from "./arithmetics.ts";
-import type { acorn } from "./dependencies.ts";
+import type { acorn } from "../core/dependencies.ts";
 import type { Rule } from "./rules.ts";
 import { methodOf, type Node, parseExpression } from "./syntax.ts";
 

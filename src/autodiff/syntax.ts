@@ -1,6 +1,6 @@
 /** Parsing of a function's source, and the questions that are asked of its syntax tree. */
 
-import { acorn } from "./dependencies.ts";
+import { acorn } from "../core/dependencies.ts";
 import { NotTransformable } from "./runtime.ts";
 
 export type Node = acorn.AnyNode;

@@ -4,7 +4,7 @@
  * a {@linkcode Backend} supplies, and wherever a number is only tested its plain value is taken.
  */
 
-import { type acorn, generate } from "./dependencies.ts";
+import { type acorn, generate } from "../core/dependencies.ts";
 import { extractFormula, type Globals, operationOf } from "./formulas.ts";
 import type { Formula } from "./rules.ts";
 import { type Backend, globalsFor, HELPERS, NotTransformable, type Scalar } from "./runtime.ts";

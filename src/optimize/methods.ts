@@ -24,6 +24,11 @@ import { gcho } from "./composite/gcho.ts";
 import { inexactPgm } from "./composite/inexact_pgm.ts";
 import { mta } from "./composite/mta.ts";
 import { rhota } from "./composite/rhota.ts";
+import { inexactModel } from "./bregman/inexact_model.ts";
+import { istp } from "./direct_search/istp.ts";
+import { mpr2 } from "./multiprecision/mpr2.ts";
+import { trophy } from "./multiprecision/trophy.ts";
+import { tunableLineSearch } from "./surrogate/tunable_line_search.ts";
 
 /** The name of a method of `minimize`. */
 export type MinimizeMethodName =
@@ -49,7 +54,12 @@ export type MinimizeMethodName =
   | "gcho"
   | "mta"
   | "rhota"
-  | "inexact-pgm";
+  | "inexact-pgm"
+  | "trophy"
+  | "mpr2"
+  | "tunable-line-search"
+  | "istp"
+  | "inexact-model";
 
 export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>> = {
   "lbfgs": lbfgs,
@@ -75,6 +85,11 @@ export const METHODS: Readonly<Record<MinimizeMethodName, () => MinimizeMethod>>
   "mta": mta,
   "rhota": rhota,
   "inexact-pgm": inexactPgm,
+  "trophy": trophy,
+  "mpr2": mpr2,
+  "tunable-line-search": tunableLineSearch,
+  "istp": istp,
+  "inexact-model": inexactModel,
 };
 
 export const METHOD_NAMES = Object.keys(METHODS) as MinimizeMethodName[];

@@ -21,6 +21,8 @@ export class UnboundedWatch {
   readonly #landmark: { x: Float64Array; f: number; optimality: number };
   #nextLook = 32;
   #isSuspect = false;
+  #steepest = 0;
+  #hasLevelled = false;
 
   /** `mayLookAhead` says that the objective alone, within the box, decides what is better. */
   constructor(
@@ -32,14 +34,16 @@ export class UnboundedWatch {
     this.#landmark = { x: x.slice(), f, optimality: 0 };
   }
 
-  /** Whether f has fallen so far that a failure is best explained by it. */
+  /** Whether f has fallen so far, and is still so steep, that a failure is best explained by it. */
   get isSuspect(): boolean {
-    return this.#isSuspect;
+    return this.#isSuspect && !this.#hasLevelled;
   }
 
   /** Takes each feasible iterate, and returns whether f is unbounded. */
   sees({ x, f }: Iterate, optimality: number, iteration: number): boolean {
     if (f < BOTTOMLESS * this.#unit) return true;
+    if (optimality > this.#steepest) this.#steepest = optimality;
+    this.#hasLevelled = optimality < 1e-6 * this.#steepest;
     const isNewlySuspect = !this.#isSuspect && f < SUSPECT * this.#unit;
     this.#isSuspect ||= isNewlySuspect;
     if (!this.mayLookAhead || (iteration < this.#nextLook && !isNewlySuspect)) return false;

@@ -12,7 +12,7 @@ import { axpy, dot, norm, scale } from "../linalg/long_vector.ts";
 import { columnView, Matrix } from "../linalg/matrix.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
 import type { Problem } from "../optimize/problem.ts";
-import { classesOf, type Examples, type ModelOptions, totalOf } from "./learning/examples.ts";
+import { type Examples, labelsOf, type ModelOptions, totalOf } from "./learning/examples.ts";
 import { linearModel, type ScalarLoss } from "./learning/linear_models.ts";
 import type { FiniteSum } from "../optimize/newton_krylov/finite_sum.ts";
 
@@ -36,9 +36,7 @@ const halfSquare: ScalarLoss = (z, b, derivatives) => {
  */
 export function linearRegression(examples: Examples, options: ModelOptions = {}): FiniteSum {
   checkOptions("linearRegression", options, ["ridge"]);
-  // Only its checks of the features and the labels are wanted.
-  classesOf(examples);
-  return linearModel(halfSquare, Float64Array.from(examples.labels), examples.features, options);
+  return linearModel(halfSquare, labelsOf(examples), examples.features, options);
 }
 
 /** Options for {@linkcode basisPursuit}. */

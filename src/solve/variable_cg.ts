@@ -63,7 +63,7 @@ export interface VariableCgOptions {
    * `"theoretical"` (Algorithm 1) uses exact norms, for which it factors A.
    * @default {"practical"}
    */
-  algorithm?: "practical" | "theoretical";
+  variant?: "practical" | "theoretical";
   /**
    * The steps over which the practical test measures the fall of q. Raise it if the test ends runs
    * too soon.
@@ -106,7 +106,7 @@ export function variableCg(given: VariableCgOptions = {}): LinearMethod {
     const A = new CountedOperator(source, ledger);
     const isSingleCycle = options.energyTolerance !== undefined;
     const spectrum = lazy(() => spectrumOf(A, options));
-    const factor = options.algorithm === "theoretical" ? choleskyOf(source) : undefined;
+    const factor = options.variant === "theoretical" ? choleskyOf(source) : undefined;
     const { maxIterations = isSingleCycle ? 3 * A.rows : undefined } = settings;
     const begin = (): Iteration => iteration(A, spectrum, factor, options, ledger);
     const solver = iterativeSolver(A, { name, begin, isSingleCycle, minimizesEnergy: true }, {
@@ -238,13 +238,13 @@ function choleskyOf(A: Operand): Factor {
 function checked(options: VariableCgOptions): VariableCgOptions {
   // deno-fmt-ignore
   checkOptions("variableCg", options, [
-    "products", "reorthogonalize", "energyTolerance", "algorithm", "delay",
+    "products", "reorthogonalize", "energyTolerance", "variant", "delay",
     "eigenvalues", "trace", "levelError", "seed",
   ]);
   const {
     products = "exact",
     reorthogonalize = false,
-    algorithm = "practical",
+    variant = "practical",
     delay = 1,
     seed = 0,
   } = options;
@@ -253,7 +253,7 @@ function checked(options: VariableCgOptions): VariableCgOptions {
     checkChoice("products", products, ["discrete", "continuous", "exact"]);
   }
   checkBoolean("reorthogonalize", reorthogonalize);
-  checkChoice("algorithm", algorithm, ["practical", "theoretical"]);
+  checkChoice("variant", variant, ["practical", "theoretical"]);
   checkInteger("delay", delay, 1);
   checkInteger("seed", seed, 0, Number.MAX_SAFE_INTEGER);
   for (const name of ["energyTolerance", "trace", "levelError"] as const) {

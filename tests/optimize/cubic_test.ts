@@ -112,7 +112,7 @@ const cosines = (x) => x.reduce((sum, value) => sum + Math.cos(value), 0);
 Deno.test("with a known constant, each step gains what the theorem says, and σ stays bounded", () => {
   const tolerance = 1e-4, epsilonE = Math.sqrt(tolerance) / 3, x0 = [0, 0.3, 1, 2, -0.1];
   const fixed = minimize(cosines, x0, {
-    method: arcConvex({ algorithm: "fixed", lipschitz: 1 }),
+    method: arcConvex({ variant: "fixed", lipschitz: 1 }),
     tolerance,
   });
   assertAlmostEquals(fixed.f, -5, 1e-8);
@@ -121,7 +121,7 @@ Deno.test("with a known constant, each step gains what the theorem says, and σ 
     if (optimality > tolerance) assertLessOrEqual(epsilonE ** 3 / 3, before - f);
   });
   for (const relaxation of [0, 0.1]) {
-    const method = arcConvex({ algorithm: "adaptive", weight: 1e-3, lipschitz: 1, relaxation });
+    const method = arcConvex({ variant: "adaptive", weight: 1e-3, lipschitz: 1, relaxation });
     const { f, history } = minimize(cosines, x0, { method, tolerance });
     assertAlmostEquals(f, -5, 1e-8);
     for (const { details } of history) assertLessOrEqual(details.weight, 1.5 / 2);
@@ -131,7 +131,7 @@ Deno.test("with a known constant, each step gains what the theorem says, and σ 
 Deno.test("as printed, the adaptive algorithm takes steps that raise f", () => {
   const x0 = new Float64Array(20).map((_, i) => (i + 1) / 21), problem = chainedRosenbrock(20);
   const highest = (acceptUphill) => {
-    const method = arcConvex({ algorithm: "adaptive", lipschitz: 2400, acceptUphill });
+    const method = arcConvex({ variant: "adaptive", lipschitz: 2400, acceptUphill });
     const { history } = minimize(problem, x0, { method, tolerance: 1e-5, maxIterations: 30 });
     return Math.max(...history.map(({ f }) => f));
   };
@@ -140,9 +140,9 @@ Deno.test("as printed, the adaptive algorithm takes steps that raise f", () => {
 });
 
 Deno.test("a wrong Lipschitz constant and wrong options are named", () => {
-  const method = arcConvex({ algorithm: "fixed", lipschitz: 1e-3 });
+  const method = arcConvex({ variant: "fixed", lipschitz: 1e-3 });
   assertStringIncludes(minimize(([x]) => x ** 4 - x, [0], { method }).message, "larger lipschitz");
-  assertThrows(() => arcConvex({ algorithm: "fixed" }), InputError, "lipschitz must be given");
+  assertThrows(() => arcConvex({ variant: "fixed" }), InputError, "lipschitz must be given");
   assertThrows(() => arc({ subproblem: "qr" }), InputError, "subproblem must");
   assertThrows(() => arc({ sigma: 1 }), InputError, 'no option "sigma"');
 });

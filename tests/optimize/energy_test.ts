@@ -69,8 +69,8 @@ Deno.test("the closed forms solve the Euclidean subproblems in z = Rs, where B =
 
 Deno.test("one CG step gives the Cauchy point, and more lower the model and raise the energy", () => {
   const { B, g, problem } = quadratic(12, 100, 1);
-  const steps = [1, 2, 3, 5, 8].map((maxCgSteps) => {
-    const method = energyTrust({ solver: "cg", radius: 1e9, accuracy: 1e-12, maxCgSteps });
+  const steps = [1, 2, 3, 5, 8].map((maxInnerSteps) => {
+    const method = energyTrust({ inner: "cg", radius: 1e9, accuracy: 1e-12, maxInnerSteps });
     return minimize(problem, { method, maxIterations: 1 });
   });
   const cauchy = g.map((value) => -value * dot(g, g) / dot(g, B.multiply(g)));
@@ -82,9 +82,9 @@ Deno.test("one CG step gives the Cauchy point, and more lower the model and rais
 
 Deno.test("a rejection costs no factorization, and under the s-rule CG resumes", () => {
   const f = ([x, y]) => Math.sqrt(1 + x * x) + Math.sqrt(1 + (x - y) ** 2);
-  for (const solver of ["cholesky", "factorize"]) {
+  for (const inner of ["cholesky", "factorize"]) {
     for (
-      const method of [energyTrust({ solver, radius: 100 }), energyArc({ solver, weight: 1e-3 })]
+      const method of [energyTrust({ inner, radius: 100 }), energyArc({ inner, weight: 1e-3 })]
     ) {
       const result = minimize(f, [8, -3], { method }),
         { status, iterations, cost, history } = result;
@@ -102,7 +102,7 @@ Deno.test("a rejection costs no factorization, and under the s-rule CG resumes",
     x0: new Float64Array(64).map((_, i) => 3 * Math.sin(i * i)),
   };
   const { history } = minimize(problem, {
-    method: energyTrust({ solver: "cg", radius: 100, accuracy: 0.01 }),
+    method: energyTrust({ inner: "cg", radius: 100, accuracy: 0.01 }),
   });
   assert(
     history.some(({ details }, k) =>
@@ -115,10 +115,10 @@ Deno.test("every solver finds the same minimal surface, the mixed-precision one 
   const problem = minimalSurface(12),
     dense = { ...problem, hessian: (x) => problem.hessian(x).toDense() };
   const area = minimize(problem).f, factorize = { precision: "fp32", accuracy: "backward" };
-  const mixed = minimize(dense, { method: energyArc({ solver: "factorize", factorize }) });
+  const mixed = minimize(dense, { method: energyArc({ inner: "factorize", factorize }) });
   assertEquals(mixed.cost.fp32.factorizations, accepted(mixed));
-  const others = [{}, { solver: "factorize" }, { solver: "cg" }, {
-    solver: "cg",
+  const others = [{}, { inner: "factorize" }, { inner: "cg" }, {
+    inner: "cg",
     preconditioner: "incomplete-cholesky",
   }]
     .map((options) => minimize(problem, { method: energyTrust(options) }));
@@ -158,7 +158,7 @@ Deno.test("Gauss-Newton solves Rosenbrock, and reports the direction that never 
 });
 
 Deno.test("options that the solver would ignore are refused", () => {
-  assertThrows(() => energyTrust({ preconditioner: "jacobi" }), InputError, 'solver must be "cg"');
-  assertThrows(() => energyArc({ factorize: {} }), InputError, 'solver must be "factorize"');
+  assertThrows(() => energyTrust({ preconditioner: "jacobi" }), InputError, 'inner must be "cg"');
+  assertThrows(() => energyArc({ factorize: {} }), InputError, 'inner must be "factorize"');
   assertThrows(() => energyArc({ shift: -1 }), InputError, "shift must");
 });

@@ -36,7 +36,7 @@ function onSphere(options) {
 
 Deno.test("proximal AL keeps its inner conditions and its potential's inequality", () => {
   for (const rho of [3, 10, 1000]) {
-    const beta = 0.5, method = proximalAl({ form: "fixed", penalty: rho, proximalWeight: beta });
+    const beta = 0.5, method = proximalAl({ variant: "fixed", penalty: rho, proximalWeight: beta });
     const { steps, status, multipliers } = onSphere({ method, tolerance: 1e-6 });
     const L = ({ x, c }, lambda) => PROBLEM.value(x) + lambda * c + rho * c * c / 2;
     let lambda = 0, lastMove = 0;
@@ -60,7 +60,7 @@ Deno.test("proximal AL keeps its inner conditions and its potential's inequality
 Deno.test("every form of proximal AL goes from a saddle to the lowest eigenvector", () => {
   const Q = H.clone(), values = syevd("vectors", Q);
   for (
-    const options of [{}, { form: "fixed" }, { form: "classical" }, { exponent: 2 }, {
+    const options of [{}, { variant: "fixed" }, { variant: "classical" }, { exponent: 2 }, {
       keepMultipliers: true,
     }, { mode: "first-order", exponent: 0.9 }]
   ) {
@@ -93,9 +93,9 @@ Deno.test("phase I does not call a small Jacobian infeasible", () => {
 });
 
 Deno.test("LIPAL descends by (11), and its multipliers are the discounted sum of violations", () => {
-  for (const form of ["accelerated", "prox-gradient"]) {
+  for (const variant of ["accelerated", "prox-gradient"]) {
     const rho = 10, tau = 0.01, regularizer = l1(0.1);
-    const method = lipal({ form, perturbation: tau, trialPenalties: false });
+    const method = lipal({ variant, perturbation: tau, trialPenalties: false });
     const { steps, history } = onSphere({
       method,
       regularizer,

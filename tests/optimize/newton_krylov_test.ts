@@ -74,9 +74,13 @@ Deno.test("the listing's steps shrink with the tolerance, and continuation's do 
 });
 
 Deno.test("a Hölder constant that is missing or too small is named", () => {
-  assertThrows(() => holderNewtonCg({ secondOrder: true }), InputError, "constant must be given");
   assertThrows(
-    () => holderNewtonCg({ constant: 1, exponent: 0, secondOrder: true }),
+    () => holderNewtonCg({ mode: "second-order" }),
+    InputError,
+    "constant must be given",
+  );
+  assertThrows(
+    () => holderNewtonCg({ constant: 1, exponent: 0, mode: "second-order" }),
     InputError,
     "exponent",
   );

@@ -39,7 +39,7 @@ Deno.test("the radius stays above the paper's bound, with at most one oracle cal
     const method of [
       trustExact({ curvatureTolerance }),
       trustNewtonCg({ curvatureTolerance }),
-      trustNewtonCg({ curvatureTolerance, maxCgSteps: "explicit", oracle: "cg" }),
+      trustNewtonCg({ curvatureTolerance, maxInnerSteps: "explicit", oracle: "cg" }),
     ]
   ) {
     const { status, history, cost, x } = minimize(waves, WAVES_START, { method, tolerance: 1e-6 });

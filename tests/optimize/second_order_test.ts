@@ -26,8 +26,8 @@ const METHODS = {
   "lazy-tensor of order 3": lazyTensor({ order: 3 }),
   "energy-trust": energyTrust(),
   "energy-arc": energyArc(),
-  "energy-trust by CG": energyTrust({ solver: "cg" }),
-  "energy-arc by factorize": energyArc({ solver: "factorize" }),
+  "energy-trust by CG": energyTrust({ inner: "cg" }),
+  "energy-arc by factorize": energyArc({ inner: "factorize" }),
   "inexact-newton-cg": inexactNewtonCg(),
   "holder-newton-cg": holderNewtonCg(),
   "faithful-newton": faithfulNewton(),
@@ -87,15 +87,15 @@ Deno.test("methods with a second-order promise leave a strict saddle", () => {
     arc(),
     arc({ subproblem: "dense" }),
     arcConvex(),
-    arcConvex({ solver: "accelerated" }),
+    arcConvex({ inner: "accelerated" }),
     arcConvex({ reformulation: "constrained" }),
-    arcConvex({ reformulation: "constrained", solver: "accelerated" }),
-    arcConvex({ algorithm: "adaptive" }),
-    arcConvex({ algorithm: "fixed", lipschitz: 1 }),
+    arcConvex({ reformulation: "constrained", inner: "accelerated" }),
+    arcConvex({ variant: "adaptive" }),
+    arcConvex({ variant: "fixed", lipschitz: 1 }),
     inexactNewtonCg(),
     inexactNewtonCg({ steps: "preset", lipschitz: 1, curvatureTolerance: 0.01 }),
-    holderNewtonCg({ constant: 1, secondOrder: true }),
-    holderNewtonCg({ constant: 2, exponent: 0.5, secondOrder: true }),
+    holderNewtonCg({ constant: 1, mode: "second-order" }),
+    holderNewtonCg({ constant: 2, exponent: 0.5, mode: "second-order" }),
   ];
   // From the second start the gradient never points along negative curvature.
   for (const x0 of [new Float64Array(9), new Float64Array(9).map((_, i) => i % 3)]) {
@@ -111,11 +111,11 @@ Deno.test("methods with a second-order promise leave a strict saddle", () => {
 Deno.test("outside its class, a method says so and names one that fits", () => {
   const wells = ([x, y]) => Math.cos(x) + Math.cos(y);
   for (const make of [energyTrust, energyArc]) {
-    for (const solver of ["cholesky", "factorize", "cg"]) {
-      const { status, message } = minimize(wells, [0.5, 2], { method: make({ solver }) });
+    for (const inner of ["cholesky", "factorize", "cg"]) {
+      const { status, message } = minimize(wells, [0.5, 2], { method: make({ inner }) });
       assertEquals(status, "stalled");
       assertStringIncludes(message, 'not positive definite, as the energy norm needs. Use "arc"');
-      const raised = minimize(wells, [0.5, 2], { method: make({ solver, raiseShift: true }) });
+      const raised = minimize(wells, [0.5, 2], { method: make({ inner, raiseShift: true }) });
       assertAlmostEquals(raised.f, -2, 1e-12);
     }
   }

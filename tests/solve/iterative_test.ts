@@ -225,7 +225,7 @@ Deno.test("options that a method cannot honour are refused", () => {
     [() => solve(operator, b, { preconditioner: "jacobi" }), "pass a function"],
     [() => solve([[1, 2]], [1], { method: "gmres" }), "square"],
     [() => solve([[NaN]], [1], { method: "cg" }), "A[0][0]"],
-    [() => solve(A, b, { method: variableCg({ algorithm: "theoretical" }) }), "positive definite"],
+    [() => solve(A, b, { method: variableCg({ variant: "theoretical" }) }), "positive definite"],
     [() => gmres({ restart: 0 }), "restart"],
     [() => variableCg({ eigenvalues: [2, 1] }), "eigenvalues"],
   ];

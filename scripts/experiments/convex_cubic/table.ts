@@ -9,9 +9,9 @@ import { type Experiment, type Lab, listOf, mean } from "../lab.ts";
 const METHODS = {
   GLRT: arc({ relief: 1 }),
   URBB: arcConvex({ relief: 1 }),
-  URAPG: arcConvex({ relief: 1, solver: "accelerated" }),
+  URAPG: arcConvex({ relief: 1, inner: "accelerated" }),
   RBB: arcConvex({ relief: 1, reformulation: "constrained" }),
-  RAPG: arcConvex({ relief: 1, reformulation: "constrained", solver: "accelerated" }),
+  RAPG: arcConvex({ relief: 1, reformulation: "constrained", inner: "accelerated" }),
 };
 
 interface Case {

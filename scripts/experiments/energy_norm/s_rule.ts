@@ -17,7 +17,7 @@ export const experiment: Experiment = {
     for (const [variant, make] of Object.entries({ "TR-EN": energyTrust, "ARC-EN": energyArc })) {
       const [loose, tight] = [1, 1e-4].map((accuracy) => {
         const { history } = minimize(problem, {
-          method: make({ solver: "cg", accuracy }),
+          method: make({ inner: "cg", accuracy }),
           tolerance: 1e-12,
         });
         const steps: { f: number; cgSteps: number }[] = [];

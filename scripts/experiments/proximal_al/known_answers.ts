@@ -63,7 +63,7 @@ function sphere(lab: Lab): void {
   const counts = [10, 1e2, 1e4].map((penalty) => {
     const result = minimize(problem, Matrix.identity(50).column(1), {
       equalities: (x) => [x.reduce((sum, value) => sum + value * value, 0) - 1],
-      ...settings({ form: "fixed", penalty }),
+      ...settings({ variant: "fixed", penalty }),
     });
     const claim = `From a saddle on the sphere with ρ = ${penalty}: f* = 1 and λ* = −1`;
     requireAnswer(lab, claim, result, [result.f, result.multipliers[0]], [1, -1]);
@@ -87,7 +87,7 @@ function smallPenalty(lab: Lab): void {
       ...settings({ multipliers: [1], ...options }),
     });
   const [unbounded, divergent, { history }] = [1, 3, 10].map((penalty) =>
-    run({ form: "fixed", penalty })
+    run({ variant: "fixed", penalty })
   );
   const ratio = history[2].violation / history[1].violation;
   lab.require(
@@ -104,12 +104,13 @@ function smallPenalty(lab: Lab): void {
 }
 
 function curve(lab: Lab): void {
-  for (const form of ["trial", "classical"] as const) {
+  for (const variant of ["trial", "classical"] as const) {
     const result = minimize(([x, y]) => Math.log(1 + x * x) - y, [2, 2], {
       equalities: ([x, y]) => [(1 + x * x) ** 2 + y * y - 4],
-      ...settings({ form }),
+      ...settings({ variant }),
     });
-    const claim = `Hock and Schittkowski's problem 7, ${form} form: x* = (0, √3) and λ* = 1/(2√3)`;
+    const claim =
+      `Hock and Schittkowski's problem 7, ${variant} form: x* = (0, √3) and λ* = 1/(2√3)`;
     requireAnswer(lab, claim, result, [...result.x, ...result.multipliers], [
       0,
       Math.sqrt(3),
@@ -138,7 +139,7 @@ function orthogonality(lab: Lab): void {
       }
       return c;
     },
-    ...settings({ form: lab.full ? "trial" : "classical" }),
+    ...settings({ variant: lab.full ? "trial" : "classical" }),
   });
   const claim = "tr(XᵀAX) with XᵀX = I: the sum of the three least eigenvalues";
   requireAnswer(lab, claim, result, [result.f], [values[0] + values[1] + values[2]]);

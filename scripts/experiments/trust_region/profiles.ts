@@ -17,7 +17,10 @@ export const experiment: Experiment = {
     for (const [suffix, regularization] of [["", undefined], [" (no reg.)", 0]] as const) {
       methods[`exact${suffix}`] = trustExact({ regularization, accuracy: 0.01 });
       methods[`CG${suffix}`] = trustNewtonCg({ regularization });
-      methods[`CG-explicit${suffix}`] = trustNewtonCg({ regularization, maxCgSteps: "explicit" });
+      methods[`CG-explicit${suffix}`] = trustNewtonCg({
+        regularization,
+        maxInnerSteps: "explicit",
+      });
     }
     const runsOf = campaignIn(lab, problems, methods, [
       "iterations",

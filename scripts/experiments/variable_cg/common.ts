@@ -17,10 +17,10 @@ export const EPSILON = 1e-5;
 
 /** The rows of the paper's tables. Its exact methods use the exact test for stopping. */
 const VARIANTS = {
-  "CG": { algorithm: "theoretical", products: "exact" },
-  "CGR": { algorithm: "theoretical", products: "exact", reorthogonalize: true },
-  "theoretical iCG": { algorithm: "theoretical", products: "continuous" },
-  "theoretical iCGR": { algorithm: "theoretical", products: "continuous", reorthogonalize: true },
+  "CG": { variant: "theoretical", products: "exact" },
+  "CGR": { variant: "theoretical", products: "exact", reorthogonalize: true },
+  "theoretical iCG": { variant: "theoretical", products: "continuous" },
+  "theoretical iCGR": { variant: "theoretical", products: "continuous", reorthogonalize: true },
   "continuous iCG": { products: "continuous" },
   "continuous iCGR": { products: "continuous", reorthogonalize: true },
   "discrete iCG": { products: "discrete" },

@@ -6,6 +6,7 @@ import type { ConstraintSet } from "../constrained/constraint_set.ts";
 import { Stationarity } from "../goal.ts";
 import type { Iterate, MinimizeMethod, Task } from "../method.ts";
 import { type BoundOptions, RUN_OPTIONS, type RunOptions } from "../options.ts";
+import { ProxStep } from "../prox/prox_step.ts";
 import { proxResidual, type Regularizer } from "../prox/regularizer.ts";
 import type { MinimizeResult } from "../result.ts";
 import { bareTask, methodAmong, rowsOf, runStated, vectorFunction } from "./entry.ts";
@@ -76,8 +77,18 @@ export function minimizeLargest(
   check(m > 0, "The length of F's result", "be at least 1", m);
   const rows = (absolute ? [1, -1] : [1]).flatMap((sign) => rowsOf(m, sign));
   const functions = functionsOf(undefined, given, rows);
-  const iterateAt = (site: Site, u: Float64Array | undefined): Iterate =>
-    conditionsAt(task, site, u, tolerance === undefined);
+  const { regularizer } = task, proxStep = regularizer && new ProxStep({ ...task, regularizer });
+  const iterateAt = (site: Site, u: Float64Array | undefined): Iterate => {
+    const iterate = conditionsAt(task, site, u, tolerance === undefined);
+    const { x, g, residual, multipliers, gradientTerms } = iterate;
+    if (!proxStep || !g || !gradientTerms) return iterate;
+    const slopeAt = (point: Float64Array): Float64Array =>
+      conditionsAt(task, new Site(functions, point), multipliers, false).g!;
+    const measured = proxStep.measure(x, g, slopeAt);
+    residual?.set(measured.residual);
+    measured.gradientTerms.forEach((size, i) => gradientTerms[i] += size);
+    return iterate;
+  };
   const netOf = (u: Float64Array): Float64Array =>
     u.slice(0, m).map((value, i) => value - (absolute ? u[m + i] : 0));
 

@@ -39,7 +39,7 @@ export interface LipalOptions {
    * `"accelerated"` solves a subproblem with the constraints linearized. `"prox-gradient"` takes
    * one cheap step in its place, and needs far more iterations. @default {"accelerated"}
    */
-  form?: "accelerated" | "prox-gradient";
+  variant?: "accelerated" | "prox-gradient";
   /** ρ. @default {10} */
   penalty?: number;
   /**
@@ -67,12 +67,12 @@ export interface LipalOptions {
   /** A residual that always ends a subproblem. @default {a tenth of the tolerance} */
   innerTolerance?: number;
   /** The most steps for a subproblem. @default {5000} */
-  maxInnerIterations?: number;
+  maxInnerSteps?: number;
 }
 
 const settingsOf = (options: LipalOptions) =>
   withDefaults("lipal", options, {
-    form: "accelerated",
+    variant: "accelerated",
     penalty: 10,
     perturbation: 1e-5,
     multipliers: undefined,
@@ -83,7 +83,7 @@ const settingsOf = (options: LipalOptions) =>
     decay: 0.1,
     stageLength: 50,
     innerTolerance: undefined,
-    maxInnerIterations: 5000,
+    maxInnerSteps: 5000,
   });
 type Settings = ReturnType<typeof settingsOf>;
 
@@ -104,7 +104,7 @@ type Settings = ReturnType<typeof settingsOf>;
  */
 export function lipal(options: LipalOptions = {}): MinimizeMethod {
   const settings = settingsOf(options), { perturbation } = settings;
-  checkChoice("form", settings.form, ["accelerated", "prox-gradient"]);
+  checkChoice("variant", settings.variant, ["accelerated", "prox-gradient"]);
   for (const name of ["penalty", "perturbation", "proximalWeight", "innerTolerance"] as const) {
     checkPositive(name, settings[name] ?? 1);
   }
@@ -114,7 +114,7 @@ export function lipal(options: LipalOptions = {}): MinimizeMethod {
   }
   checkBetween("growth", settings.growth, 1, Infinity);
   checkBetween("decay", settings.decay, 0, 1);
-  for (const name of ["stageLength", "maxInnerIterations"] as const) {
+  for (const name of ["stageLength", "maxInnerSteps"] as const) {
     checkInteger(name, settings[name], 1);
   }
   return defineMethod({
@@ -136,7 +136,7 @@ function* iterate(run: Run, settings: Settings): Iterations {
   const model = new LinearizedModel(run, {
     tolerance: settings.innerTolerance ?? goal.tolerance / 10,
     share: 0.1,
-    maxSteps: settings.maxInnerIterations,
+    maxSteps: settings.maxInnerSteps,
   });
   let { penalty: rho, perturbation: tau, proximalWeight: beta } = settings;
   let at = new Sample(run, run.x0.slice());
@@ -149,7 +149,7 @@ function* iterate(run: Run, settings: Settings): Iterations {
     let next: Sample, innerIterations = 0;
     for (;; beta *= 2) {
       if (beta > 1e100) return stalled("No step lowers the augmented Lagrangian.");
-      const step = model[settings.form === "accelerated" ? "solve" : "gradientStep"](
+      const step = model[settings.variant === "accelerated" ? "solve" : "gradientStep"](
         at,
         penalty,
         beta,
@@ -186,7 +186,7 @@ function* iterate(run: Run, settings: Settings): Iterations {
 /** The paper's test (11). Where rounding hides the decrease, the gradients judge the model. */
 function descends(
   run: Run,
-  { form }: Settings,
+  { variant }: Settings,
   penalty: Penalty,
   beta: number,
   from: Sample,
@@ -202,7 +202,7 @@ function descends(
   if (!(Math.abs(margin) <= VALUE_NOISE * (norm1(before) + cancelled))) return margin > 0;
 
   const c = new Float64Array(from.c.length);
-  if (form === "accelerated") from.jacobian().multiply(d, c);
+  if (variant === "accelerated") from.jacobian().multiply(d, c);
   const modelled = from.lagrangianGradient(penalty.slopes(setSum(c, c, 1, from.c)));
   return dot(to.lagrangianGradient(slopes), d) - dot(modelled, d) <= beta * dot(d, d);
 }

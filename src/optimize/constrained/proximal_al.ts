@@ -51,7 +51,7 @@ export interface ProximalAlOptions extends OracleOptions {
    * no proximal term, and raises the penalty whenever the violation falls too slowly.
    * @default {"trial"}
    */
-  form?: "trial" | "fixed" | "classical";
+  variant?: "trial" | "fixed" | "classical";
   /**
    * The curvature may go down to −ε in the second order, or about −√ε/2.
    * @default {"second-order"}
@@ -89,7 +89,7 @@ export interface ProximalAlOptions extends OracleOptions {
 const settingsOf = (options: ProximalAlOptions) =>
   withDefaults("proximalAl", options, {
     ...ORACLE_DEFAULTS,
-    form: "trial",
+    variant: "trial",
     mode: "second-order",
     penalty: 10,
     growth: 10,
@@ -117,14 +117,14 @@ type Settings = ReturnType<typeof settingsOf>;
  * // From a saddle point on the circle.
  * minimize(([x, y]) => x * x + 2 * y * y, [0, 1], {
  *   equalities: ([x, y]) => [x * x + y * y - 1],
- *   method: proximalAl({ form: "fixed", penalty: 100 }),
+ *   method: proximalAl({ variant: "fixed", penalty: 100 }),
  * }).f; // 1
  * ```
  */
 export function proximalAl(options: ProximalAlOptions = {}): MinimizeMethod {
   const settings = settingsOf(options), { exponent, mode, inner } = settings;
   checkOracleOptions(settings);
-  checkChoice("form", settings.form, ["trial", "fixed", "classical"]);
+  checkChoice("variant", settings.variant, ["trial", "fixed", "classical"]);
   checkChoice("mode", mode, ["second-order", "first-order"]);
   for (const name of ["penalty", "maxPenalty", "startViolation", "maxMultiplier"] as const) {
     checkPositive(name, settings[name]);
@@ -171,11 +171,11 @@ class Solver {
   #lambda: Float64Array;
 
   constructor(private readonly run: Run, private readonly settings: Settings) {
-    const { form, mode, exponent, proximalWeight } = settings;
+    const { variant, mode, exponent, proximalWeight } = settings;
     const epsilon = this.#epsilon = Math.max(run.goal.tolerance, 1e-30);
     this.#sampler = new Sampler(run);
     this.#kkt = new KktConditions(run);
-    this.#beta = form === "classical" ? 0 : proximalWeight ?? epsilon ** exponent / 2;
+    this.#beta = variant === "classical" ? 0 : proximalWeight ?? epsilon ** exponent / 2;
     this.#curvatureTolerance = (mode === "second-order" ? epsilon : Math.sqrt(epsilon)) / 2;
     this.#newton = dampedNewtonCg(this.#curvatureTolerance, settings);
     this.#leastInfeasible = this.#sampler.at(run.x0);
@@ -183,16 +183,18 @@ class Solver {
   }
 
   *iterate(): Iterations {
-    const { form, penalty, growth, maxPenalty, keepMultipliers, startViolation } = this.settings;
+    const { variant, penalty, growth, maxPenalty, keepMultipliers, startViolation } = this.settings;
     for (let trial = 1;; trial++) {
-      const { rho, length } = form === "trial"
+      const { rho, length } = variant === "trial"
         ? this.#schedule(trial)
         : { rho: penalty * growth ** (trial - 1), length: Infinity };
       if (rho > maxPenalty) return stalled("No penalty up to maxPenalty solves the problem.");
-      const target = form === "classical" ? Infinity : Math.sqrt(Math.min(startViolation / rho, 1));
+      const target = variant === "classical"
+        ? Infinity
+        : Math.sqrt(Math.min(startViolation / rho, 1));
       const ending = (yield* this.#phaseOne(target)) ?? (yield* this.#round(rho, length, trial));
       if (ending) return ending;
-      if (form === "fixed") {
+      if (variant === "fixed") {
         return stalled("The inner solver diverged or ran out of iterations. Try a larger penalty.");
       }
       if (!keepMultipliers) this.#lambda = this.#firstMultipliers();
@@ -210,7 +212,7 @@ class Solver {
   /** Algorithm 2, or Algorithm 1. It returns nothing if it needs a larger penalty. */
   *#round(first: number, length: number, trial: number): Generator<Iterate, Ending | undefined> {
     const { run, settings } = this, sampler = this.#sampler, { constraints } = sampler;
-    const isClassical = settings.form === "classical";
+    const isClassical = settings.variant === "classical";
     const inner = settings.inner ? asInnerMethod(definitionOf(settings.inner)) : this.#newton;
     let at = this.#leastInfeasible, rho = first, accuracy = this.#epsilon / 2;
     let stalls = 0, idle = 0, record = Infinity;
@@ -260,7 +262,7 @@ class Solver {
       if (ending) return ending;
       if (stalls === 5) return stalled(`The inner solver stalled. ${message}`);
       // The rest of a long trial would only repeat the cycle.
-      if (settings.form === "trial") return undefined;
+      if (settings.variant === "trial") return undefined;
     }
     return undefined;
   }

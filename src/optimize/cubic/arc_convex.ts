@@ -48,11 +48,11 @@ export interface ArcConvexOptions extends WeightOptions {
    * linearly. `"adaptive"` divides and multiplies σ by `growth`, by default 1.5.
    * @default {"practical"}
    */
-  algorithm?: "practical" | "adaptive" | "fixed";
+  variant?: "practical" | "adaptive" | "fixed";
   /** Which convex form `"practical"` solves: CRSᵤ or CRSᵣ. @default {"unconstrained"} */
   reformulation?: "unconstrained" | "constrained";
   /** How it solves that form. @default {"barzilai-borwein"} */
-  solver?: "barzilai-borwein" | "accelerated";
+  inner?: "barzilai-borwein" | "accelerated";
   /** ε₁: it counts as near a saddle where ‖g‖ ≤ ε₁·max(f, 1). @default {0.01} */
   gradientThreshold?: number;
   /** Its inner solvers stop at a gradient of ‖g‖·min(this, √‖g‖). @default {1e-4} */
@@ -78,10 +78,10 @@ export interface ArcConvexOptions extends WeightOptions {
 const settingsOf = (options: ArcConvexOptions) =>
   withDefaults("arcConvex", options, {
     ...WEIGHT_DEFAULTS,
-    growth: options?.algorithm === "adaptive" ? 1.5 : 2,
-    algorithm: "practical",
+    growth: options?.variant === "adaptive" ? 1.5 : 2,
+    variant: "practical",
     reformulation: "unconstrained",
-    solver: "barzilai-borwein",
+    inner: "barzilai-borwein",
     gradientThreshold: 0.01,
     accuracy: 1e-4,
     relaxation: 0,
@@ -100,26 +100,26 @@ type Settings = ReturnType<typeof settingsOf>;
  * ```ts
  * import { arcConvex, minimize } from "@mantissa/mantissa";
  *
- * const method = arcConvex({ solver: "accelerated" });
+ * const method = arcConvex({ inner: "accelerated" });
  * minimize(([x, y]) => Math.cos(x) + Math.cos(y), [0, 0], { method }).f; // -2
  * ```
  */
 export function arcConvex(options: ArcConvexOptions = {}): MinimizeMethod {
-  const settings = settingsOf(options), { algorithm, lipschitz } = settings;
+  const settings = settingsOf(options), { variant, lipschitz } = settings;
   checkWeight(settings);
-  checkChoice("algorithm", algorithm, ["practical", "adaptive", "fixed"]);
+  checkChoice("variant", variant, ["practical", "adaptive", "fixed"]);
   checkChoice("reformulation", settings.reformulation, ["unconstrained", "constrained"]);
-  checkChoice("solver", settings.solver, ["barzilai-borwein", "accelerated"]);
+  checkChoice("inner", settings.inner, ["barzilai-borwein", "accelerated"]);
   checkNotNegative("gradientThreshold", settings.gradientThreshold);
   checkBetween("accuracy", settings.accuracy, 0, 1);
   checkNotNegative("relaxation", settings.relaxation);
   checkInteger("maxInnerSteps", settings.maxInnerSteps, 1);
-  const isKnown = algorithm !== "fixed" || lipschitz !== undefined;
+  const isKnown = variant !== "fixed" || lipschitz !== undefined;
   check(isKnown, "lipschitz", 'be given for the algorithm "fixed"', lipschitz);
   checkPositive("lipschitz", lipschitz ?? 1);
   checkPositive("curvatureTolerance", settings.curvatureTolerance ?? 1);
   checkBoolean("acceptUphill", settings.acceptUphill);
-  const iterate = algorithm === "practical" ? practical : guaranteed;
+  const iterate = variant === "practical" ? practical : guaranteed;
   return defineMethod({
     name: "arc-convex",
     isSecondOrder: true,
@@ -132,7 +132,7 @@ function practical(run: Run, settings: Settings): Iterations {
   const { objective, goal } = run, { n } = objective, at = new Position(run);
   const epsilon = settings.curvatureTolerance ?? goal.curvatureTolerance;
   const isConstrained = settings.reformulation === "constrained";
-  const solver = settings.solver === "accelerated" ? accelerated : barzilaiBorwein;
+  const solver = settings.inner === "accelerated" ? accelerated : barzilaiBorwein;
 
   return ratioTestLoop(
     at,
@@ -187,7 +187,7 @@ function practical(run: Run, settings: Settings): Iterations {
 function guaranteed(run: Run, settings: Settings): Iterations {
   const { objective, goal } = run, { n } = objective, at = new Position(run);
   const { lipschitz, growth: gamma, relaxation: zeta } = settings;
-  const isFixed = settings.algorithm === "fixed";
+  const isFixed = settings.variant === "fixed";
   const epsilonH = settings.curvatureTolerance ??
     (Math.sqrt((lipschitz ?? 0) * goal.tolerance) || goal.curvatureTolerance);
   const epsilonE = epsilonH / 3;

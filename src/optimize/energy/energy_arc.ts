@@ -32,7 +32,7 @@ export const CUBIC_FORM: ClosedForm = {
  * ```ts
  * import { energyArc, minimize } from "@mantissa/mantissa";
  *
- * const method = energyArc({ solver: "cg" });
+ * const method = energyArc({ inner: "cg" });
  * minimize(([x, y]) => Math.exp(x + y) + x * x + y * y, [1, 2], { method });
  * ```
  */

@@ -21,10 +21,10 @@ export interface EnergyTrustOptions extends EnergyOptions {
   /** After a rejection, the radius is this share of the step. @default {0.5} */
   shrink?: number;
   /** After a great success, it is at least this multiple of the step. @default {2} */
-  expand?: number;
+  growth?: number;
 }
 
-export const RADIUS_DEFAULTS = { acceptance: 0.1, greatSuccess: 0.9, shrink: 0.5, expand: 2 };
+export const RADIUS_DEFAULTS = { acceptance: 0.1, greatSuccess: 0.9, shrink: 0.5, growth: 2 };
 
 export const TRUST_FORM: ClosedForm = {
   share: (radius, energy) => Math.min(1, radius / energy),
@@ -39,7 +39,7 @@ export const TRUST_FORM: ClosedForm = {
  * ```ts
  * import { energyTrust, minimize } from "@mantissa/mantissa";
  *
- * const method = energyTrust({ solver: "factorize" });
+ * const method = energyTrust({ inner: "factorize" });
  * minimize(([x, y]) => Math.exp(x + y) + x * x + y * y, [1, 2], { method });
  * ```
  */
@@ -51,7 +51,7 @@ export function energyTrust(options: EnergyTrustOptions = {}): MinimizeMethod {
   checkBetween("acceptance", settings.acceptance, 0, 1);
   checkBetween("greatSuccess", settings.greatSuccess, settings.acceptance, 1);
   checkBetween("shrink", settings.shrink, 0, 1);
-  checkBetween("expand", settings.expand, 1, Infinity);
+  checkBetween("growth", settings.growth, 1, Infinity);
   return defineMethod({
     name: "energy-trust",
     iterate(run) {
@@ -67,7 +67,7 @@ export function usualEnergy({ f }: Position, scale: number): number {
 }
 
 export function energyRadiusRule(first: number, settings: typeof RADIUS_DEFAULTS): SizeRule {
-  const { acceptance, greatSuccess, shrink, expand } = settings;
+  const { acceptance, greatSuccess, shrink, growth } = settings;
   return {
     name: "radius",
     first: () => first,
@@ -75,7 +75,7 @@ export function energyRadiusRule(first: number, settings: typeof RADIUS_DEFAULTS
     next(radius, ratio, { length }): number {
       // Shrinking the radius instead would have an interior step tried again unchanged.
       if (ratio < acceptance) return shrink * length;
-      return ratio < greatSuccess ? radius : Math.max(radius, expand * length);
+      return ratio < greatSuccess ? radius : Math.max(radius, growth * length);
     },
   };
 }

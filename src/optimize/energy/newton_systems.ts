@@ -37,8 +37,8 @@ export interface NewtonSystem {
 export function newtonSystem(run: Run, at: Point, settings: EnergySettings): NewtonSystem {
   const { n, source, isGaussNewton } = run.objective;
   const hasMatrix = isGaussNewton || ("problem" in source && source.problem.hessian);
-  const { solver = hasMatrix || n <= 1000 ? "cholesky" : "cg" } = settings;
-  return solver === "cg" ? new CgSystem(run, at, settings) : directSystem(run, at, settings);
+  const { inner = hasMatrix || n <= 1000 ? "cholesky" : "cg" } = settings;
+  return inner === "cg" ? new CgSystem(run, at, settings) : directSystem(run, at, settings);
 }
 
 function directSystem(run: Run, { x, g }: Point, settings: EnergySettings): NewtonSystem {
@@ -46,7 +46,7 @@ function directSystem(run: Run, { x, g }: Point, settings: EnergySettings): Newt
   let last: { shift: number; step: NewtonStep | undefined } | undefined;
 
   function stepFor(shift: number): NewtonStep | undefined {
-    const s = settings.solver === "factorize"
+    const s = settings.inner === "factorize"
       ? byFactorize(run, shifted(H, shift), g, settings)
       : byCholesky(run, H, shift, g);
     if (!s) return undefined;
@@ -122,7 +122,7 @@ class CgSystem implements NewtonSystem {
   }
 
   solve(shift: number, shareOf: (energy: number) => number): NewtonStep | undefined {
-    const { g } = this.at, { accuracy, maxCgSteps = 100 + 2 * g.length } = this.settings;
+    const { g } = this.at, { accuracy, maxInnerSteps = 100 + 2 * g.length } = this.settings;
     const cg = this.#cg = shift === this.#shift && this.#cg ? this.#cg : this.#start(shift);
     const [s, p, Bp] = [cg.x, cg.p, cg.Ap] as Float64Array[], before = this.#steps;
     const kappa = accuracy * this.run.goal.scale, floor = 100 * Number.EPSILON * norm(g);
@@ -130,7 +130,7 @@ class CgSystem implements NewtonSystem {
 
     for (
       ;
-      this.#steps < maxCgSteps && cg.residualNorm() > Math.max(target(), floor);
+      this.#steps < maxInnerSteps && cg.residualNorm() > Math.max(target(), floor);
       this.#steps++
     ) {
       this.#H(p, Bp);

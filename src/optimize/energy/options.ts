@@ -16,7 +16,7 @@ export interface EnergyOptions {
    * How Bs = −g is solved: by a Cholesky factor, by the mixed-precision `factorize`, or by CG from
    * products alone. @default {"cholesky", or "cg" beyond 1000 variables if there is no `hessian`}
    */
-  solver?: "cholesky" | "factorize" | "cg";
+  inner?: "cholesky" | "factorize" | "cg";
   /** The options of `factorize`, for that solver. @default {{ accuracy: "backward" }} */
   factorize?: FactorizeOptions;
   /** For CG. Any but a function has the Hessian formed, for its entries. */
@@ -24,7 +24,7 @@ export interface EnergyOptions {
   /** κ: CG stops at the residual κ‖step‖², which is the s-rule. @default {1e-4} */
   accuracy?: number;
   /** The most steps of CG at one point. @default {100 + 2n} */
-  maxCgSteps?: number;
+  maxInnerSteps?: number;
   /** What is added to the diagonal. @default {1e-5 for JᵀJ of usual scale, and otherwise 0} */
   shift?: number;
   /**
@@ -35,11 +35,11 @@ export interface EnergyOptions {
 }
 
 export const ENERGY_DEFAULTS = {
-  solver: undefined,
+  inner: undefined,
   factorize: undefined,
   preconditioner: undefined,
   accuracy: 1e-4,
-  maxCgSteps: undefined,
+  maxInnerSteps: undefined,
   shift: undefined,
   raiseShift: false,
 };
@@ -49,17 +49,17 @@ export type EnergySettings =
   & Required<Pick<EnergyOptions, "accuracy" | "raiseShift">>;
 
 export function checkEnergy(settings: EnergySettings): void {
-  const { solver, preconditioner } = settings;
-  checkChoice("solver", solver ?? "cg", ["cholesky", "factorize", "cg"]);
+  const { inner, preconditioner } = settings;
+  checkChoice("inner", inner ?? "cg", ["cholesky", "factorize", "cg"]);
   if (settings.factorize !== undefined) {
-    check(solver === "factorize", "solver", 'be "factorize" to take its options', solver);
+    check(inner === "factorize", "inner", 'be "factorize" to take its options', inner);
     factorize(Matrix.identity(1), settings.factorize)[Symbol.dispose]();
   }
   if (preconditioner !== undefined) {
-    check(solver === "cg", "solver", 'be "cg" to take a preconditioner', solver);
+    check(inner === "cg", "inner", 'be "cg" to take a preconditioner', inner);
   }
   checkPositive("accuracy", settings.accuracy);
-  checkInteger("maxCgSteps", settings.maxCgSteps ?? 1, 1);
+  checkInteger("maxInnerSteps", settings.maxInnerSteps ?? 1, 1);
   checkNotNegative("shift", settings.shift ?? 0);
   checkBoolean("raiseShift", settings.raiseShift);
 }

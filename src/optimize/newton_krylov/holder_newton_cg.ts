@@ -7,6 +7,7 @@ import {
   check,
   checkBetween,
   checkBoolean,
+  checkChoice,
   checkNotNegative,
   checkPositive,
   withDefaults,
@@ -44,10 +45,11 @@ export interface HolderNewtonCgOptions extends OracleOptions {
   /** ν, from 0 to 1. @default {1} */
   exponent?: number;
   /**
-   * Goes on until the curvature is not negative (Algorithm 3). It needs H, and ν > 0.
-   * @default {false}
+   * `"second-order"` goes on until the curvature is not negative (Algorithm 3). It needs H, and ν >
+   * 0.
+   * @default {"first-order"}
    */
-  secondOrder?: boolean;
+  mode?: "second-order" | "first-order";
   /** The negative curvature that a solution may then have. @default {√tolerance} */
   curvatureTolerance?: number;
   /** ζ: CG's accuracy. @default {0.5} */
@@ -69,7 +71,7 @@ const settingsOf = (options: HolderNewtonCgOptions) =>
     ...ORACLE_DEFAULTS,
     constant: undefined,
     exponent: 1,
-    secondOrder: false,
+    mode: "first-order",
     curvatureTolerance: undefined,
     accuracy: 0.5,
     leastEstimate: undefined,
@@ -91,17 +93,23 @@ type Settings = ReturnType<typeof settingsOf>;
  * ```
  */
 export function holderNewtonCg(options: HolderNewtonCgOptions = {}): MinimizeMethod {
-  const settings = settingsOf(options), { constant, exponent, secondOrder } = settings;
+  const settings = settingsOf(options), { constant, exponent, mode } = settings;
   checkOracleOptions(settings);
   for (const name of ["constant", "curvatureTolerance", "leastEstimate"] as const) {
     checkPositive(name, settings[name] ?? 1);
   }
   checkNotNegative("exponent", exponent);
   check(exponent <= 1, "exponent", "be at most 1", exponent);
-  checkBoolean("secondOrder", secondOrder);
+  checkChoice("mode", mode, ["second-order", "first-order"]);
+  const secondOrder = mode === "second-order";
   const isNeeded = secondOrder || options.exponent !== undefined;
-  check(!isNeeded || !!constant, "constant", "be given with exponent or secondOrder", constant);
-  check(!secondOrder || exponent > 0, "exponent", "be positive with secondOrder", exponent);
+  check(
+    !isNeeded || !!constant,
+    "constant",
+    "be given with exponent or the second-order mode",
+    constant,
+  );
+  check(!secondOrder || exponent > 0, "exponent", "be positive in the second-order mode", exponent);
   checkBetween("accuracy", settings.accuracy, 0, 1);
   checkBetween("growth", settings.growth, 1, Infinity);
   checkBoolean("continuation", settings.continuation ?? false);
@@ -164,7 +172,7 @@ function* explicit(run: Run, constant: number, settings: Settings): Iterations {
   for (;;) {
     const H = objective.hessianAt(at.x), epsilon = toleranceAt(at, run, settings);
     const gamma = 4 * constant ** (2 / (1 + nu)) * epsilon ** ((nu - 1) / (1 + nu));
-    const step = settings.secondOrder && goal.isMet(at)
+    const step = settings.mode === "second-order" && goal.isMet(at)
       ? tryCurvature(run, at, H, constant, settings)
       : tryDamped(H, gamma, epsilon);
     if ("status" in step) return step;

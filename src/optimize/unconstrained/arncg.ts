@@ -65,7 +65,7 @@ export interface ArncgOptions {
   /** The largest residual that CG may leave, whatever the gradient's size. @default {0.01} */
   residualCap?: number;
   /** The most steps of CG. The authors stop at about n. @default {100 + 20n} */
-  maxCgSteps?: number;
+  maxInnerSteps?: number;
 }
 
 const settingsOf = (options: ArncgOptions) =>
@@ -83,7 +83,7 @@ const settingsOf = (options: ArncgOptions) =>
     tau: 1,
     accuracy: 0.01,
     residualCap: 0.01,
-    maxCgSteps: undefined,
+    maxInnerSteps: undefined,
   });
 type Settings = ReturnType<typeof settingsOf>;
 
@@ -99,7 +99,8 @@ type Settings = ReturnType<typeof settingsOf>;
  * ```
  */
 export function arncg(options: ArncgOptions = {}): MinimizeMethod {
-  const settings = settingsOf(options), { lipschitz = 1, maxCgSteps = 1, residualCap } = settings;
+  const settings = settingsOf(options),
+    { lipschitz = 1, maxInnerSteps = 1, residualCap } = settings;
   checkChoice("regularizer", settings.regularizer, ["gradient", "smallest-gradient", "fixed"]);
   checkNotNegative("theta", settings.theta);
   checkPositive("lipschitz", lipschitz);
@@ -112,7 +113,7 @@ export function arncg(options: ArncgOptions = {}): MinimizeMethod {
     check(settings[name] <= 1, name, "be at most 1", settings[name]);
   }
   check(residualCap > 0, "residualCap", "be positive", residualCap);
-  checkInteger("maxCgSteps", maxCgSteps, 1);
+  checkInteger("maxInnerSteps", maxInnerSteps, 1);
   return defineMethod({ name: "arncg", iterate: (run) => iterate(run, settings) });
 }
 
@@ -169,7 +170,7 @@ function newtonStepper(
       accuracy: Math.min(settings.accuracy, rho / goal.scale),
       residualCap: settings.residualCap,
       budgetDamping: omega < omegaBar ? settings.tau * Math.sqrt(M) * omegaBar : undefined,
-      maxSteps: settings.maxCgSteps,
+      maxSteps: settings.maxInnerSteps,
     });
     const end = (isFound: boolean, next: number): NewtonStep => ({
       kind,

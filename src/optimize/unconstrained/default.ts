@@ -26,7 +26,7 @@ export function unconstrainedDefault(task: Task): MinimizeMethod {
       ...PRACTICAL,
       accuracy: n <= 100 ? 1e-3 : 0.1,
       residualTest: "gradient",
-      maxCgSteps: 100 + 10 * n,
+      maxInnerSteps: 100 + 10 * n,
     });
   if (hasSecondDerivatives(task)) return newton;
   return defineMethod({ ...definitionOf(newton), iterate: (run) => afterLbfgs(run, newton) });

@@ -49,7 +49,7 @@ export interface TrustNewtonCgOptions extends TrustRegionOptions, OracleOptions 
    * The most steps of CG. `"explicit"` is the paper's cap from the Hessian's norm.
    * @default {min(n + 2, 1.2n)}
    */
-  maxCgSteps?: number | "explicit";
+  maxInnerSteps?: number | "explicit";
 }
 
 const settingsOf = (options: TrustNewtonCgOptions) =>
@@ -59,7 +59,7 @@ const settingsOf = (options: TrustNewtonCgOptions) =>
     regularization: 2,
     accuracy: 0.25,
     residualTest: "step",
-    maxCgSteps: undefined,
+    maxInnerSteps: undefined,
   });
 type Settings = ReturnType<typeof settingsOf>;
 
@@ -79,13 +79,18 @@ const STEPS_BETWEEN_ESTIMATES = 100;
  * ```
  */
 export function trustNewtonCg(options: TrustNewtonCgOptions = {}): MinimizeMethod {
-  const settings = settingsOf(options), { maxCgSteps = "explicit" } = settings;
+  const settings = settingsOf(options), { maxInnerSteps = "explicit" } = settings;
   checkTrustRegion(settings);
   checkOracleOptions(settings);
   checkBetween("accuracy", settings.accuracy, 0, 1);
   checkChoice("residualTest", settings.residualTest, ["step", "gradient"]);
-  if (typeof maxCgSteps === "number") checkInteger("maxCgSteps", maxCgSteps, 1);
-  else check(maxCgSteps === "explicit", "maxCgSteps", 'be a number or "explicit"', maxCgSteps);
+  if (typeof maxInnerSteps === "number") checkInteger("maxInnerSteps", maxInnerSteps, 1);
+  else {check(
+      maxInnerSteps === "explicit",
+      "maxInnerSteps",
+      'be a number or "explicit"',
+      maxInnerSteps,
+    );}
   return defineMethod({
     name: "trust-newton-cg",
     isSecondOrder: true,
@@ -146,10 +151,12 @@ function cgLimits(
   progress: number,
   epsilon: number,
   { objective: { n }, random }: Run,
-  { regularization, accuracy: zeta, residualTest, maxCgSteps, hessianBound }: Settings,
+  { regularization, accuracy: zeta, residualTest, maxInnerSteps, hessianBound }: Settings,
 ): TruncatedCgOptions {
-  let maxSteps = typeof maxCgSteps === "number" ? maxCgSteps : Math.ceil(Math.min(n + 2, 1.2 * n));
-  if (maxCgSteps === "explicit") {
+  let maxSteps = typeof maxInnerSteps === "number"
+    ? maxInnerSteps
+    : Math.ceil(Math.min(n + 2, 1.2 * n));
+  if (maxInnerSteps === "explicit") {
     const kappa = ((hessianBound ?? estimateNorm(H, n, random)) + 2 * epsilon) / epsilon;
     const cap = Math.sqrt(kappa) / 2 * Math.log(4 * kappa ** 1.5 / zeta);
     if (cap < maxSteps) maxSteps = Math.ceil(cap);

@@ -41,7 +41,7 @@ export interface TrustRegionOptions {
   /** γ₁: after a rejection, the radius is this share of the step. @default {0.5} */
   shrink?: number;
   /** γ₂: the radius's growth after a long step is accepted. @default {2} */
-  expand?: number;
+  growth?: number;
   /** ψ: the share of the radius from which a step counts as long. @default {0.75} */
   longStep?: number;
 }
@@ -53,7 +53,7 @@ export const TRUST_REGION_DEFAULTS = {
   maxRadius: 1e20,
   acceptance: 0.1,
   shrink: 0.5,
-  expand: 2,
+  growth: 2,
   longStep: 0.75,
 };
 
@@ -62,7 +62,7 @@ export type TrustRegionSettings =
   & Pick<TrustRegionOptions, "curvatureTolerance" | "radius">;
 
 export function checkTrustRegion(settings: TrustRegionSettings): void {
-  const { curvatureTolerance = 1, maxRadius, radius = Math.min(1, maxRadius), expand, longStep } =
+  const { curvatureTolerance = 1, maxRadius, radius = Math.min(1, maxRadius), growth, longStep } =
     settings;
   checkPositive("curvatureTolerance", curvatureTolerance);
   checkNotNegative("regularization", settings.regularization);
@@ -71,7 +71,7 @@ export function checkTrustRegion(settings: TrustRegionSettings): void {
   check(maxRadius >= radius, "maxRadius", `be at least the radius, ${radius}`, maxRadius);
   checkBetween("acceptance", settings.acceptance, 0, 1);
   checkBetween("shrink", settings.shrink, 0, 1);
-  check(expand >= 1 && expand < Infinity, "expand", "be at least 1", expand);
+  check(growth >= 1 && growth < Infinity, "growth", "be at least 1", growth);
   check(longStep > 0 && longStep <= 1, "longStep", "be above 0 and at most 1", longStep);
 }
 
@@ -80,7 +80,7 @@ export function curvatureToleranceOf(settings: TrustRegionSettings, goal: Goal):
 }
 
 export function radiusRule(settings: TrustRegionSettings, start: Point, units: Units): SizeRule {
-  const { scaled, maxRadius, acceptance, shrink, expand, longStep } = settings;
+  const { scaled, maxRadius, acceptance, shrink, growth, longStep } = settings;
   // The paper's 10 could not move a very large x at all.
   const usual = (): number =>
     scaled ? units.firstRadius(start) : Math.max(10, 1e-8 * norm(start.x));
@@ -90,7 +90,7 @@ export function radiusRule(settings: TrustRegionSettings, start: Point, units: U
     acceptance,
     next(radius, ratio, { length }): number {
       if (ratio < acceptance) return shrink * length;
-      return length >= longStep * radius ? Math.min(expand * radius, maxRadius) : radius;
+      return length >= longStep * radius ? Math.min(growth * radius, maxRadius) : radius;
     },
   };
 }

@@ -36,7 +36,7 @@ export interface Loss {
 export type Model = (A: Features, labels: Float64Array) => (x: Float64Array) => Loss;
 
 /** Returns the labels, having checked them and the features. */
-function labelsOf(examples: Examples): Float64Array {
+export function labelsOf(examples: Examples): Float64Array {
   const A = examples?.features, isMatrix = A instanceof Matrix || A instanceof SparseMatrix;
   check(isMatrix, "features", "be a Matrix or a SparseMatrix", A);
   check(A.rows > 0, "The number of examples", "be at least 1", A.rows);
