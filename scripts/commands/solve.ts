@@ -34,7 +34,8 @@ A rectangular matrix gets the least-squares solution.
   --rhs FILE           b, as a Matrix Market file of one or more columns (default: all ones)
   --out FILE           write x there, as a Matrix Market file
   --accuracy KIND      full (default) or backward
-  --method NAME        auto (default), transprecision, refinement, gmres-ir, cg, variable-cg or gmres
+  --method NAME        auto (default), transprecision, refinement, gmres-ir, cg, variable-cg,
+                       conjugate-residual, gmres or gadi
   --precision FORMAT   fp64, fp32, tf32, fp16, bf16, e4m3 or e5m2 (default: the cheapest that works)
   --preconditioner P   jacobi, gauss-seidel, ilu0, incomplete-cholesky, or multigrid with --grid
   --grid NX,NY,...     the sides of the grid that the matrix comes from

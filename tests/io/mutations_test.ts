@@ -5,6 +5,7 @@ import {
   fit,
   InputError,
   readLibsvm,
+  readMatpower,
   readMatrix,
   readModel,
   readSif,
@@ -68,6 +69,7 @@ Deno.test("a mutated file gives a result or a clear error, from every parser", a
     [encode("# a b\n 1.5  2\n-3    4D1\n"), readMatrix],
     [sample("./sample.libsvm"), readLibsvm],
     [sample("./sample.sif"), sif],
+    [sample("./sample_case.m"), readMatpower],
     [sample("../predict/predictor_version_1.json"), readModel],
     [encode("log(y) = a*exp[-b*x^2] + max(`x`, 1e-3)/pi"), formula],
   ];

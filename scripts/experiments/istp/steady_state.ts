@@ -1,7 +1,11 @@
-import { minimize, type MinimizeResult } from "../../../mod.ts";
+import {
+  istp,
+  type IstpOptions,
+  minimize,
+  type MinimizeResult,
+  steadyState,
+} from "../../../mod.ts";
 import { norm } from "../../../src/linalg/long_vector.ts";
-import { istp, type IstpOptions } from "../../../src/optimize/direct_search/istp.ts";
-import { steadyState } from "../../../src/optimize/direct_search/steady_state.ts";
 import { linearPlant } from "../../../src/problems/linear_plant.ts";
 import { plot } from "../../../src/report/mod.ts";
 import {
@@ -14,7 +18,7 @@ import {
   median,
 } from "../lab.ts";
 
-const STEPS = [1, 5, 10], BUDGET = 50_000;
+const STEPS = [1, 5, 10], BUDGET = 50_000, INSTANCES = 20;
 const TABLE = [
   { gamma: 0.1, iterations: [4555, 4437, 4432], each: [10.97, 11.27, 11.28], f: 5.522718e-7 },
   { gamma: 0.3, iterations: [3099, 2977, 2983], each: [16.13, 16.79, 16.76], f: 5.916292e-7 },
@@ -29,8 +33,10 @@ export const experiment: Experiment = {
   setup: "The paper's linear plant, for 50,000 time steps. Its one random instance is not given, " +
     "so each cell is a mean over 20 of our own.",
   run(lab): void {
+    const counts: number[][] = Array.from({ length: INSTANCES }, () => []);
     for (const { gamma, iterations, each, f } of TABLE) {
       const runs = STEPS.map((step) => repeat(lab, gamma, { step }));
+      for (const cell of runs) cell.forEach((run, k) => counts[k].push(run.iterations));
       const ours = runs.map((cell) => mean(cell.map((run) => run.iterations)));
       const steps = runs.map((cell) =>
         mean(cell.map((run) => run.cost.inexact.modelled! / run.iterations))
@@ -46,7 +52,6 @@ export const experiment: Experiment = {
         const reason =
           "so slow a plant's counts depend on its instance by more than the 10% allowed";
         lab.observe(row, holds ? "matches" : "differs", reason);
-        checkSpread(lab, runs[2], iterations[2]);
       }
 
       const final = median(runs[0].map((run) => run.f));
@@ -62,30 +67,30 @@ export const experiment: Experiment = {
         "same trend",
       );
     }
+    predictSlowPlant(lab, counts);
     gradientDecay(lab);
   },
 };
 
-function checkSpread(lab: Lab, runs: MinimizeResult[], paper: number): void {
-  const counts = runs.map((run) => run.iterations),
-    least = Math.min(...counts),
-    most = Math.max(...counts);
-  const claim = "γ = 0.9, D = 10: the paper's count lies among those of our instances";
-  lab.require(
-    { claim, paper: `${paper}`, ours: `${least} to ${most}` },
-    least <= paper && paper <= most,
-    "same trend",
-  );
+/** The table's first nine cells tell which of our instances is most like the paper's. */
+function predictSlowPlant(lab: Lab, counts: number[][]): void {
+  const paper = TABLE.flatMap((row) => row.iterations), known = paper.length - STEPS.length;
+  const distance = (ours: number[]): number =>
+    largestDeviation(ours.slice(0, known), paper.slice(0, known));
+  const nearest = counts.reduce((best, ours) => distance(ours) < distance(best) ? ours : best);
+  const theirs = paper.slice(known), ours = nearest.slice(known);
+  const claim = "Table 1, γ = 0.9, on the instance that is nearest to the paper's at γ ≤ 0.6";
+  lab.require(compareLists(claim, theirs, ours), largestDeviation(ours, theirs) <= 0.1);
 }
 
 function repeat(
   lab: Lab,
   gamma: number,
   options: IstpOptions,
-  count = 20,
+  count = INSTANCES,
 ): MinimizeResult[] {
   return Array.from({ length: count }, (_, k) => {
-    const seed = 20 * lab.seed + k, method = istp({ ...options, maxCost: BUDGET });
+    const seed = INSTANCES * lab.seed + k, method = istp({ ...options, maxCost: BUDGET });
     const problem = steadyState(linearPlant(gamma, 0, seed));
     return { ...minimize(problem, new Float64Array(5), { method, seed }), history: [] };
   });
