@@ -5,6 +5,7 @@ import { pointNear } from "../autodiff/domain.ts";
 import { formatEstimate } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { norm } from "../linalg/long_vector.ts";
+import { normInf } from "../linalg/vector.ts";
 import type { Box } from "./box.ts";
 import type { Ending, Iterate } from "./iterate.ts";
 import type { Smooth } from "./objective.ts";
@@ -106,7 +107,10 @@ export class Stationarity implements Goal {
     const { x, g } = start;
     if (!this.#isDefault || !g) return;
     this.#sizes = x.map(Math.abs);
-    const changes = this.#changesNear(start, (i) => SMOOTH * (Math.abs(x[i]) || 1), 2);
+    // A variable at 0 shows no size. If it is steep beside the others, it is taken to be small.
+    const gain = normInf(g.map((slope, i) => slope * x[i]));
+    const size = (i: number): number => Math.abs(x[i]) || Math.min(1, gain / Math.abs(g[i])) || 1;
+    const changes = this.#changesNear(start, (i) => SMOOTH * size(i), 2);
     this.#usual = g.map((slope, i) => Math.max(Math.abs(slope), changes[i] / SMOOTH));
     this.scale = Math.min(1, norm(this.#usual)) || 1;
   }

@@ -40,11 +40,17 @@ export function restoreFeasibility(
       callback: ({ f }) => Math.sqrt(2 * f) * violation <= target,
     });
     x = outcome.x;
-    const left = sampler.at(x).violation;
-    if (left <= Math.max(target, 0.9 * violation)) continue;
+    const at = sampler.at(x);
+    if (at.violation <= Math.max(target, 0.9 * violation)) continue;
     const isMinimum = outcome.status === "converged" || outcome.status === "stalled";
-    return { x, verdict: isMinimum ? "infeasible" : "unfinished" };
+    const isMissed = at.violation > roundingAt(sampler, at);
+    return { x, verdict: isMinimum && isMissed ? "infeasible" : "unfinished" };
   }
+}
+
+/** The violation that rounding can explain. */
+function roundingAt(sampler: Sampler, at: Sample): number {
+  return 1e-13 * norm(scalesAt(sampler, at).constraints);
 }
 
 /**
@@ -62,7 +68,7 @@ export function fallsWhileFeasible(
   function landNear(x: Float64Array): Sample | undefined {
     const at = sampler.at(task.box?.project(x) ?? x);
     if (!at.isFinite) return undefined;
-    const rounding = 1e-13 * norm(scalesAt(sampler, at).constraints);
+    const rounding = roundingAt(sampler, at);
     const landing = restoreFeasibility(method, task, at.x, Math.max(tolerance, rounding));
     return landing.verdict === "feasible" ? sampler.at(landing.x) : undefined;
   }

@@ -73,7 +73,9 @@ export class KktConditions implements Conditions {
       usualPrices[i] = Math.max(price, first.objective / size);
       const beyondRounding = (amount: number): number =>
         Math.max(0, amount - ROUNDING * rounded) / unit;
-      return beyondRounding(Math.abs(at.misses[i])) + Math.min(price * unit, beyondRounding(slack));
+      // A small objective has small multipliers, which must not excuse a slack.
+      const worth = price * unit / Math.min(1, first.objective);
+      return beyondRounding(Math.abs(at.misses[i])) + Math.min(worth, beyondRounding(slack));
     });
     const gradientTerms = this.#spreadOf(at.jacobian().multiplyTransposed, usualPrices, n);
     measured?.gradientTerms.forEach((size, j) => gradientTerms[j] += size);
@@ -93,8 +95,10 @@ export class KktConditions implements Conditions {
   #sizesAtStart(): Sizes {
     const start = new Sample(this.task, this.task.x0), { lower, upper, m } = this.#constraints;
     const { x, c } = start, usual = Math.min(normInf(x), 1) || 1;
+    const g = start.gradient();
     return {
-      objective: normInf(start.gradient().map((slope, j) => slope * (x[j] || usual))) || 1,
+      // A variable at 0 shows no size. A guess that is too large would excuse the others' slopes.
+      objective: normInf(g.map((slope, j) => slope * x[j])) || normInf(g) * usual || 1,
       constraints: this.#spreadOf(start.jacobian().multiply, x, m).map((size, i) =>
         Math.max(size, Math.min(Math.abs(c[i] - lower[i]), Math.abs(c[i] - upper[i]))) || 1
       ),

@@ -211,8 +211,18 @@ function descends(
 function isViolationStationary(run: Run, at: Sample): boolean {
   const g = new Float64Array(at.x.length), reach = 1e-3 * (norm(at.x) || 1);
   at.jacobian().multiplyTransposed(at.misses, g);
-  const v = setSum(at.x.slice(), at.x, -reach / (norm(g) || 1), g);
-  // With no step to speak of, a prox is the projection on its domain.
-  const d = setSum(v, proxWithin(run, v.slice(), Number.MIN_VALUE, v), -1, at.x);
-  return -dot(g, d) <= 1e-5 * at.violation ** 2;
+  const slope = norm(g) || 1;
+  function downhill(distance: number): Float64Array {
+    const v = setSum(at.x.slice(), at.x, -distance / slope, g);
+    // With no step to speak of, a prox is the projection on its domain.
+    return proxWithin(run, v.slice(), Number.MIN_VALUE, v);
+  }
+  const near = downhill(reach);
+  if (!(-dot(g, setSum(near, near, -1, at.x)) <= 1e-5 * at.violation ** 2)) return false;
+  // A variable may be far larger by nature than it is yet, and its slope small for that reason.
+  const farthest = Math.min(at.violation ** 2 / slope, 1e20 * reach);
+  for (let distance = farthest; distance > reach; distance /= 4) {
+    if (new Sample(run, downhill(distance)).violation < 0.9 * at.violation) return false;
+  }
+  return true;
 }
