@@ -111,9 +111,11 @@ export class GradientTape implements Backend {
         adjoints[id] = 0;
         if (adjoint === 0) continue;
         if (id < n) entries.add(row, id, adjoint);
-        else {for (let e = ends[id - 1]; e < ends[id]; e++) {
+        else {
+          for (let e = ends[id - 1]; e < ends[id]; e++) {
             adjoints[sources[e]] += adjoint * slopes[e];
-          }}
+          }
+        }
       }
     });
     return entries.build(outputs.length, n);

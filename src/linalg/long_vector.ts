@@ -57,6 +57,18 @@ export function setSum(
   return out;
 }
 
+/** Returns x + αy. */
+export function plus(x: Float64Array, alpha: number, y: Float64Array): Float64Array {
+  const sum = x.slice();
+  axpy(alpha, y, sum);
+  return sum;
+}
+
+/** ‖x − y‖₂. */
+export function distance(x: Float64Array, y: Float64Array): number {
+  return norm(plus(x, -1, y));
+}
+
 export function areEqual(x: Float64Array, y: Float64Array): boolean {
   for (let i = 0; i < x.length; i++) if (x[i] !== y[i]) return false;
   return x.length === y.length;

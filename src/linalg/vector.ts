@@ -40,26 +40,26 @@ export function norm2(x: Float64Array): number {
 }
 
 export function normInf(x: Float64Array): number {
-  let largest = 0;
+  let most = 0;
   for (let i = 0; i < x.length; i++) {
     const magnitude = Math.abs(x[i]);
-    if (magnitude <= largest) continue;
+    if (magnitude <= most) continue;
     if (Number.isNaN(magnitude)) return NaN;
-    largest = magnitude;
+    most = magnitude;
   }
-  return largest;
+  return most;
 }
 
 /** ‖diag(weights)·x‖∞. */
 export function weightedNormInf(weights: Float64Array, x: Float64Array): number {
-  let largest = 0;
+  let most = 0;
   for (let i = 0; i < x.length; i++) {
     const magnitude = Math.abs(weights[i] * x[i]);
-    if (magnitude <= largest) continue;
+    if (magnitude <= most) continue;
     if (Number.isNaN(magnitude)) return NaN;
-    largest = magnitude;
+    most = magnitude;
   }
-  return largest;
+  return most;
 }
 
 /** The index of the first entry of largest magnitude. */
@@ -73,6 +73,17 @@ export function smallest(x: Float64Array): number {
   let least = Infinity;
   for (let i = 0; i < x.length; i++) if (x[i] < least) least = x[i];
   return least;
+}
+
+/** The largest entry, or NaN if there is one. */
+export function largest(x: Float64Array): number {
+  return x.reduce((most, value) => Math.max(most, value), -Infinity);
+}
+
+export function sumOf(x: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += x[i];
+  return sum;
 }
 
 export function filled(length: number, value: number): Float64Array {

@@ -201,15 +201,18 @@ export class ProblemObjective implements Objective {
   }
 
   #differencesOfGradient(x: Float64Array): LinearMap {
-    const gradient: VectorFunction = (point) => {
-      const g = new Float64Array(this.n);
-      this.gradient(point, g);
-      return g;
-    };
+    const gradient: VectorFunction = (point) => gradientAt(this, point);
     const noise = this.problem.gradient ? Number.EPSILON : DIFFERENCE_NOISE, g = gradient(x);
     return (v, out) =>
       out.set(directionalByDifferences(gradient, x, g, v, { noise, domain: this.box }));
   }
+}
+
+/** ∇f(x), in a new array. */
+export function gradientAt(f: Pick<Smooth, "gradient">, x: Float64Array): Float64Array {
+  const g = new Float64Array(x.length);
+  f.gradient(x, g);
+  return g;
 }
 
 export function productOf(H: Matrix | SparseMatrix): LinearMap {

@@ -3,7 +3,7 @@
  * inexact model of the objective", 2020. The paper leaves g open: ours is an indefinite quadratic.
  */
 
-import { dot, setSum } from "../linalg/long_vector.ts";
+import { dot, plus } from "../linalg/long_vector.ts";
 import { normInf } from "../linalg/vector.ts";
 import { divergence, entropicStep } from "../optimize/bregman/geometry.ts";
 import type { BregmanModel } from "../optimize/bregman/steps.ts";
@@ -46,7 +46,7 @@ export function electoral(voters: number, opinions: number, seed: number): Elect
       return x;
     },
     excess(x, y): number {
-      const s = setSum(x.slice(), x, -1, y);
+      const s = plus(x, -1, y);
       return dot(s, Q.multiply(s)) / 2 + lipschitz * divergence(x, y, voters);
     },
     divergence: (x, y) => divergence(x, y, voters),

@@ -5,7 +5,7 @@
  */
 
 import { Random } from "../core/random.ts";
-import { areEqual, axpy, dot, setSum } from "../linalg/long_vector.ts";
+import { areEqual, axpy, dot, plus } from "../linalg/long_vector.ts";
 import { filled } from "../linalg/vector.ts";
 import type { Problem } from "../optimize/problem.ts";
 import { totalOf } from "./learning/examples.ts";
@@ -29,7 +29,7 @@ export function infeasibilityDetection(n: number, m: number, p: number, seed: nu
     quadratics.map(({ A, b }) => {
       const Ax = A.multiply(x),
         [value, slope, curvature] = rectifiedPower(dot(x, Ax) + dot(b, x) + 1, p);
-      return { A, value, slope, curvature, normal: setSum(b.slice(), b, 2, Ax) };
+      return { A, value, slope, curvature, normal: plus(b, 2, Ax) };
     });
   const x0 = new Float64Array(n), work = x0.slice();
   let last = { x: x0.slice(), terms: termsAt(x0) };

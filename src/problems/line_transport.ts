@@ -1,7 +1,7 @@
 /** Transport between masses on the points 0, 1, 2, … of a line, where the answers are known. */
 
 import type { Matrix } from "../linalg/matrix.ts";
-import { norm1, times } from "../linalg/vector.ts";
+import { norm1, sumOf, times } from "../linalg/vector.ts";
 import { tabulate } from "./matrices.ts";
 
 export function squaredDistances(n: number): Matrix {
@@ -37,7 +37,7 @@ export function quantileBarycenter(
   const masses = new Float64Array(distributions[0].length), count = distributions.length;
   let cost = 0;
   for (const [mass, places] of slices(distributions)) {
-    const centre = Math.round(places.reduce((a, b) => a + b) / count);
+    const centre = Math.round(sumOf(places) / count);
     masses[centre] += mass;
     cost += mass * places.reduce((sum, i) => sum + (i - centre) ** 2, 0) / count;
   }

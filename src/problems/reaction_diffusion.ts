@@ -5,7 +5,7 @@
 
 import { dot } from "../linalg/long_vector.ts";
 import { Triplets } from "../linalg/triplets.ts";
-import { filled, times } from "../linalg/vector.ts";
+import { filled, sumOf, times } from "../linalg/vector.ts";
 import type { Simulation } from "../optimize/surrogate/simulation.ts";
 import { tabulate } from "./matrices.ts";
 
@@ -48,7 +48,7 @@ export function reactionDiffusion(states: number): Simulation {
     errorBound(y, _, r): number {
       const sums = new Float64Array(states + 1), miss = missOf(y);
       r.forEach((value, i) => sums[i + 1] = sums[i] + h * value);
-      const centre = h * sums.reduce((a, b) => a + b);
+      const centre = h * sumOf(sums);
       const delta = Math.sqrt(sums.reduce((total, sum) => total + (sum - centre) ** 2, 0) / 8);
       return h * delta * (Math.sqrt(dot(miss, miss)) + delta / 2);
     },

@@ -11,6 +11,7 @@ import { Random } from "../core/random.ts";
 import { axpy, dot, norm, scale } from "../linalg/long_vector.ts";
 import { columnView, Matrix } from "../linalg/matrix.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
+import { sumOf } from "../linalg/vector.ts";
 import type { Problem } from "../optimize/problem.ts";
 import { type Examples, labelsOf, type ModelOptions, totalOf } from "./learning/examples.ts";
 import { linearModel, type ScalarLoss } from "./learning/linear_models.ts";
@@ -118,7 +119,7 @@ export function matrixCompletion(observed: Matrix): Problem {
   check(stray === undefined, "Each entry of observed", "be finite or NaN", stray);
   const rows = [...known.keys()], ones = rows.map(() => 1);
   const features = SparseMatrix.fromTriplets(rows.length, data.length, rows, known, ones);
-  const mean = labels.reduce((sum, value) => sum + value) / labels.length;
+  const mean = sumOf(labels) / labels.length;
   const x0 = data.map((value) => Number.isNaN(value) ? mean : value);
   return { ...totalOf(linearRegression({ features, labels })), x0 };
 }

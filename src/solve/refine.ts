@@ -98,12 +98,12 @@ export function refine<Proof>(
     const solverSteps = solver.solveInPlace(z) ?? 0;
     if (!Number.isFinite(normInf(z))) return { status: "non-finite", x: progress.best, history };
 
-    const { proof, innerIterations } = isPrecise
+    const { proof, innerSteps } = isPrecise
       ? nominate(system, solver, correction, plan, goal)
-      : { proof: undefined, innerIterations: 0 };
+      : { proof: undefined, innerSteps: 0 };
     history.push({
       ...diagnose(system, b, correction, isPrecise),
-      innerIterations: innerIterations + solverSteps,
+      innerSteps: innerSteps + solverSteps,
     });
     const { size, ratio } = progress.record(x.hi, z);
     const hasStagnated = !(ratio <= STAGNATION_RATIO);
@@ -164,9 +164,9 @@ function nominate<Proof>(
   correction: Correction,
   plan: Plan,
   goal: Goal<Proof>,
-): { proof: Proof | undefined; innerIterations: number } {
+): { proof: Proof | undefined; innerSteps: number } {
   const { x, r, z, s } = correction;
-  let proof: Proof | undefined, innerIterations = 0;
+  let proof: Proof | undefined, innerSteps = 0;
   const prove = (): boolean => (proof = goal.proveCorrected?.(correction)) !== undefined;
 
   if (normInf(z) < plan.nominateBelow * normInf(x.hi)) {
@@ -175,10 +175,10 @@ function nominate<Proof>(
   } else if (plan.innerRefinement) {
     const isHurried = plan.hurryBelow !== undefined;
     const inner = refineCorrection(system, solver, correction, isHurried ? prove : undefined);
-    innerIterations = inner.iterations;
+    innerSteps = inner.iterations;
     if (inner.converged && plan.skipFinalCheck && !isHurried) prove();
   }
-  return { proof, innerIterations };
+  return { proof, innerSteps };
 }
 
 /** Whether corrections stagnated because of fp64's residuals, rather than a poor solver. */

@@ -37,7 +37,7 @@ export interface LinearStep {
   /** Refinement: ⌊log₂|bⱼ/rⱼ|⌋, the bits that cancelled in the residual of b's largest entry. */
   cancellationBits?: number;
   /** Refinement: the steps of the inner loop, or of GMRES. GADI: those of its two CG solves. */
-  innerIterations?: number;
+  innerSteps?: number;
   /** GADI: α. */
   shift?: number;
   /**

@@ -27,7 +27,7 @@ import { LinearOperator } from "../linalg/operator.ts";
 import { ScaledSparse, unitScaling } from "../linalg/scaled_matrix.ts";
 import { sparseCholesky } from "../linalg/sparse_factors.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
-import { dot } from "../linalg/vector.ts";
+import { dot, sumOf } from "../linalg/vector.ts";
 import { CountedOperator, type WholeOperator } from "./counted_operator.ts";
 import {
   continuousProducts,
@@ -214,7 +214,7 @@ function quickSpectrum(A: WholeOperator, seed: number): [number, number] {
 function traceOf(A: WholeOperator, seed: number): number {
   const SAMPLES = 4, { source } = A;
   if (!(source instanceof LinearOperator)) {
-    return source.diagonal().reduce((sum, value) => sum + value, 0);
+    return sumOf(source.diagonal());
   }
   const random = new Random(seed), v = new Float64Array(A.rows);
   let sum = 0;

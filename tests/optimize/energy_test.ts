@@ -106,7 +106,7 @@ Deno.test("a rejection costs no factorization, and under the s-rule CG resumes",
   });
   assert(
     history.some(({ details }, k) =>
-      history[k - 1]?.details.accepted === false && details.cgSteps > 0
+      history[k - 1]?.details.accepted === false && details.innerSteps > 0
     ),
   );
 });

@@ -21,7 +21,7 @@ function run(options, f = squares) {
 }
 
 Deno.test("strong convexity shrinks the distance by the factors of the paper's table", () => {
-  const rows = [[{ smoothness: L, adaptive: false }, 0.16217, 0.08873], [{}, 0.01258, 0.00282]];
+  const rows = [[{ lipschitz: L, adaptive: false }, 0.16217, 0.08873], [{}, 0.01258, 0.00282]];
   for (const [options, at180, at240] of rows) {
     const { history, points } = run({ convexity: MU, ...options });
     assertAlmostEquals(history[180].details.contraction, at180, 1e-5);
@@ -44,13 +44,13 @@ Deno.test("the average meets its bound, also when the values are off", () => {
     },
   };
   for (const inexactness of [0, 1e-3]) {
-    for (const options of [{ smoothness: L, adaptive: false }, { smoothness: 4 }]) {
+    for (const options of [{ lipschitz: L, adaptive: false }, { lipschitz: 4 }]) {
       const { history, points } = run({ ...options, inexactness, output: "average" }, noisy);
       history.forEach(({ details }, k) => {
         assertLessOrEqual(squares(points[k]), 2 * L * DISTANCE / (k + 1) + inexactness);
-        assertLessOrEqual(details.L, 2 * L);
+        assertLessOrEqual(details.lipschitz, 2 * L);
         if (options.adaptive !== false) {
-          assertEquals(details.attempts, 2 * (k + 1) + Math.log2(details.L / 4));
+          assertEquals(details.attempts, 2 * (k + 1) + Math.log2(details.lipschitz / 4));
         }
       });
     }
@@ -83,7 +83,7 @@ Deno.test("both geometries reach known minima, beside a large constant too", () 
 Deno.test("the two models of the clustering hold, and agree", () => {
   const problem = electoral(8, 3, 1), { model, x0, lipschitz } = problem;
   const linear = minimize(problem, { method: inexactModel({ geometry: "kl", shares: 8 }) });
-  const rules = { smoothness: 2 * lipschitz, adaptive: false, convexity: 0, inexactness: 0 };
+  const rules = { lipschitz: 2 * lipschitz, adaptive: false, convexity: 0, inexactness: 0 };
   let y = x0;
   for (const { x } of bregmanSteps(model, x0, rules).take(100)) {
     assert(model.excess(x, y) >= 0 && model.excess(x, y) <= 2 * lipschitz * model.divergence(x, y));

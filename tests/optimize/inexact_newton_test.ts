@@ -102,7 +102,7 @@ Deno.test("under accuracy control, every step of both algorithms lowers f by Î·â
       callback({ x, details }) {
         const length = norm(x.map((value, i) => value - last[i]));
         assertLessOrEqual(COSINES.value(x), COSINES.value(last) - 0.01 / 6 * length ** 3);
-        if (details.alpha > 0 && !details.accepted) redone++;
+        if (details.stepSize > 0 && !details.accepted) redone++;
         last = x;
       },
     });

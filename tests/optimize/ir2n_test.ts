@@ -161,7 +161,7 @@ Deno.test("each step meets the Cauchy decrease (2.14), Assumption 3.4 and Lemma 
     const { history, status } = minimize(problem, { regularizer, method, tolerance: 1e-6 });
     assertEquals(status, "converged");
     history.forEach(({ f, details }, k) => {
-      const { nu, cauchyDecrease, cauchyLength, predicted, length } = details;
+      const { nu, cauchyDecrease, cauchyLength, predicted, stepLength: length } = details;
       assertLessOrEqual(cauchyLength ** 2 / (2 * nu), cauchyDecrease * (1 + 1e-6));
       assertLessOrEqual((1 - cauchyShare) * cauchyDecrease, predicted);
       assertLessOrEqual((1 - cauchyShare) * (length / stepRatio) ** 2 / (2 * nu), predicted);

@@ -55,7 +55,7 @@ Deno.test("every step meets the paper's lemma, against an oracle that errs the w
       slope,
       value(centre.x) - value(next.x) + length ** 2 / 2 + 2 * C * accuracy + 1e-14,
     );
-    squares += (length / history[k].details.step) ** 2 / history.length;
+    squares += (length / history[k].details.stepSize) ** 2 / history.length;
   }
   assertAlmostEquals(squares, 1, 0.05);
   assertLessOrEqual(distance(x, calls.at(-3).x), 0.3);

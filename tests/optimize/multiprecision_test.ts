@@ -70,7 +70,7 @@ Deno.test("trophy does most of its work on a problem's own fp32 level", () => {
 
 Deno.test("guaranteed steps lower the exact function, and success bounds the exact gradient", () => {
   for (const name of ["bowl", "himmelblau", "denschna"]) {
-    const method = mpr2({ variant: "guaranteed", eta0: 0.01 });
+    const method = mpr2({ variant: "guaranteed", valueTolerance: 0.01 });
     const { x, status, optimality, history, path } = traced(CLASSICS[name], {
       method,
       tolerance: 1e-6,
@@ -78,7 +78,7 @@ Deno.test("guaranteed steps lower the exact function, and success bounds the exa
     const exactAt = sweeper(programOf(CLASSICS[name][0]), DOUBLE_DOUBLE);
     assertEquals(status, "converged");
     assertLessOrEqual(distanceFrom(exactAt(x, true).gradient), optimality);
-    history.forEach(({ details: { accepted, predicted, mu, sigma } }, k) => {
+    history.forEach(({ details: { accepted, predicted, mu, weight: sigma } }, k) => {
       assert(mu <= 0.2 && Number.isInteger(Math.log2(sigma)));
       const decrease = exactAt(path[k]).value.subtract(exactAt(path[k + 1]).value).toNumber();
       if (accepted) assertLessOrEqual((0.1 - 2 * 0.01) * predicted, decrease);
@@ -88,7 +88,7 @@ Deno.test("guaranteed steps lower the exact function, and success bounds the exa
 
 Deno.test("the ratio stays as near 1 as the Lipschitz constant allows", () => {
   const { history } = minimize(...CLASSICS.bowl, { method: mpr2({ variant: "guaranteed" }) });
-  for (const { details: { ratio, sigma } } of history) {
+  for (const { details: { ratio, weight: sigma } } of history) {
     assertLessOrEqual(Math.abs(ratio - 1), 2 * 0.05 + 0.2 + 1.01 * 10 * 1.2 ** 2 / (2 * sigma));
   }
 });

@@ -78,9 +78,9 @@ Deno.test("ARNCG has the local orders 1.5, 1.707 and 2", () => {
 });
 
 Deno.test("ARNCG's estimate moves by γ, stays below its bound, and costs few values", () => {
-  for (const regularizer of ["gradient", "smallest-gradient", "fixed"]) {
+  for (const variant of ["gradient", "smallest-gradient", "fixed"]) {
     for (const [theta, fallback] of [[1, 0], [1.5, 1]]) {
-      const method = arncg({ regularizer, theta, fallback, lipschitz: 1e-3 });
+      const method = arncg({ variant, theta, fallback, lipschitz: 1e-3 });
       const { status, history, cost } = minimize(waves, WAVES_START, { method, tolerance: 1e-7 });
       const M = history.map(({ details }) => details.lipschitz);
       assertEquals(status, "converged");

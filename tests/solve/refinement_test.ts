@@ -37,7 +37,7 @@ Deno.test("uniform random systems take one double-double residual", () => {
         "fp32 LU",
         1,
       ]);
-      assertLessOrEqual(result.history.at(-1).innerIterations, 4);
+      assertLessOrEqual(result.history.at(-1).innerSteps, 4);
     }
   }
 });
@@ -60,7 +60,7 @@ Deno.test("with its techniques off, Trans-IR is Mixed-IR bit for bit", () => {
 });
 
 Deno.test("the cost ratio gates the inner loop", () => {
-  const innerSteps = (options) => run(transprecision(options)).history.at(-1).innerIterations;
+  const innerSteps = (options) => run(transprecision(options)).history.at(-1).innerSteps;
   assertEquals([innerSteps({ costRatio: 15 }) > 0, innerSteps({ costRatio: 15, breakEven: 20 })], [
     true,
     0,

@@ -15,8 +15,8 @@ export const experiment: Experiment = {
     const methods = {
       "g, θ = 1": arncg(),
       "g, θ = 0": arncg({ theta: 0 }),
-      "ε, θ = 1": arncg({ regularizer: "smallest-gradient" }),
-      "fixed": arncg({ regularizer: "fixed" }),
+      "ε, θ = 1": arncg({ variant: "smallest-gradient" }),
+      "fixed": arncg({ variant: "fixed" }),
     };
     const names = Object.keys(methods);
     const runsOf = campaignIn(lab, problems, methods, ["gradients", "hessianProducts"]);

@@ -41,14 +41,14 @@ export const experiment: Experiment = {
       convergencePlot(Object.fromEntries(curves), { title: "x²/2", label: "gradient" }),
     );
 
-    for (const regularizer of ["gradient", "smallest-gradient"] as const) {
+    for (const variant of ["gradient", "smallest-gradient"] as const) {
       const solve = (options: ArncgOptions) =>
         minimize(chainedRosenbrock(2), { method: arncg(options), tolerance: 1e-5 });
-      const results = thetas.map((theta) => solve({ theta, regularizer }));
+      const results = thetas.map((theta) => solve({ theta, variant }));
       const counts = results.map(({ iterations }) => iterations);
       lab.require(
         {
-          claim: `Rosenbrock's function, ω from the ${regularizer}: solved in 20 to 30 iterations`,
+          claim: `Rosenbrock's function, ω from the ${variant}: solved in 20 to 30 iterations`,
           paper: "the local phase starts after about 20",
           ours: listOf(counts),
         },
@@ -58,7 +58,7 @@ export const experiment: Experiment = {
       );
       lab.rows.push(
         ...thetas.map((theta, k) => ({
-          regularizer,
+          variant,
           theta,
           order: orders[k],
           iterations: counts[k],
@@ -66,7 +66,7 @@ export const experiment: Experiment = {
       );
       const named = Object.fromEntries(results.map((result, k) => [`θ = ${thetas[k]}`, result]));
       lab.figures.push(
-        convergencePlot(named, { title: `Rosenbrock, ${regularizer}`, measure: "optimality" }),
+        convergencePlot(named, { title: `Rosenbrock, ${variant}`, measure: "optimality" }),
       );
     }
   },

@@ -65,11 +65,13 @@ export const experiment: Experiment = {
       };
       const isComplete = first.length === SEEDS && second.length === SEEDS;
       if (start === "near" || ratio === 3) lab.require(comparison, isComplete);
-      else {lab.observe(
+      else {
+        lab.observe(
           comparison,
           isComplete ? "matches" : "differs",
           "the dual has a gap, so a step need not be global",
-        );}
+        );
+      }
     }
   },
 };

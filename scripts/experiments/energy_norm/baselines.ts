@@ -1,7 +1,7 @@
 /** The methods that the paper compares with, each on the model Hessian B = JᵀJ + 1e-5·I. */
 
 import { Matrix, type MinimizeMethod } from "../../../mod.ts";
-import { dot, norm, setSum } from "../../../src/linalg/long_vector.ts";
+import { dot, norm, plus } from "../../../src/linalg/long_vector.ts";
 import { filled, times } from "../../../src/linalg/vector.ts";
 import { energyRadiusRule, RADIUS_DEFAULTS } from "../../../src/optimize/energy/energy_trust.ts";
 import { defineMethod, type Ending, type Run, stalled } from "../../../src/optimize/method.ts";
@@ -63,12 +63,12 @@ export const NEWTON_LS: MinimizeMethod = defineMethod({
 export const DOGLEG: MinimizeMethod = byRatioTest("dogleg", "radius", (B, g, run) => {
   const cauchy = times(-dot(g, g) / dot(g, B.multiply(g)), g),
     newton = newtonStep(B, g, run) ?? cauchy;
-  const leg = setSum(newton.slice(), newton, -1, cauchy), corner = norm(cauchy);
+  const leg = plus(newton, -1, cauchy), corner = norm(cauchy);
   return (radius) => {
     const reach = distanceToBoundary(corner, dot(cauchy, leg), dot(leg, leg), radius);
     const s = corner >= radius
       ? times(radius / corner, cauchy)
-      : setSum(cauchy.slice(), cauchy, reach < 1 ? reach : 1, leg);
+      : plus(cauchy, reach < 1 ? reach : 1, leg);
     return { s, length: norm(s), predicted: -dot(g, s) - dot(s, B.multiply(s)) / 2 };
   };
 });

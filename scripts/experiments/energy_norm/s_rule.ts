@@ -20,15 +20,15 @@ export const experiment: Experiment = {
           method: make({ inner: "cg", accuracy }),
           tolerance: 1e-12,
         });
-        const steps: { f: number; cgSteps: number }[] = [];
-        let cgSteps = 0;
+        const steps: { f: number; innerSteps: number }[] = [];
+        let innerSteps = 0;
         for (const { f, details } of history) {
-          cgSteps += Number(details.cgSteps);
+          innerSteps += Number(details.innerSteps);
           if (!details.accepted || steps.length === STEPS) continue;
-          lab.rows.push({ variant, accuracy, step: steps.push({ f, cgSteps }), f, cgSteps });
-          cgSteps = 0;
+          lab.rows.push({ variant, accuracy, step: steps.push({ f, innerSteps }), f, innerSteps });
+          innerSteps = 0;
         }
-        return { f: steps.at(-1)!.f, counts: steps.map((step) => step.cgSteps) };
+        return { f: steps.at(-1)!.f, counts: steps.map((step) => step.innerSteps) };
       });
       const sum = (counts: number[]): number => counts.reduce((total, count) => total + count);
       const counts = {

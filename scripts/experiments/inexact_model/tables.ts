@@ -50,7 +50,7 @@ function estimates(
 function tables(lab: Lab): void {
   const squares = (x: Float64Array): number => x.reduce((s, v, i) => s + (i + 1) * v * v, 0);
   const rows: [string, InexactModelOptions, number[]][] = [
-    ["fixed L, with 0.16217 for its 0.16220", { smoothness: 200, adaptive: false }, [
+    ["fixed L, with 0.16217 for its 0.16220", { lipschitz: 200, adaptive: false }, [
       0.19827,
       0.16217,
       0.13264,
@@ -86,7 +86,7 @@ function clustering(lab: Lab): void {
   const linear = minimize(problem, {
     method: inexactModel({ geometry: "kl", shares: 20, convexity: lipschitz }),
   });
-  const rules = { smoothness: 2 * lipschitz, adaptive: false, convexity: 0, inexactness: 0 };
+  const rules = { lipschitz: 2 * lipschitz, adaptive: false, convexity: 0, inexactness: 0 };
   const { x } = bregmanSteps(model, x0, rules).drop(99).next().value!;
   const difference = Math.abs(problem.value(x) - linear.f);
   lab.require(

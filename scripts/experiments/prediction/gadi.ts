@@ -77,11 +77,13 @@ function study(lab: Lab, dimensions: 2 | 3, sizes: number[]): void {
     const isBracketed = Math.abs(Math.log(bestAlpha / alpha)) < 2.5 * Math.log(1.2);
     const holds = isBracketed && predicted <= 1.15 * best;
     if (N <= 48) lab.require(comparison, holds);
-    else {lab.observe(
+    else {
+      lab.observe(
         comparison,
         holds ? "matches" : "differs",
         "it is too far beyond the training",
-      );}
+      );
+    }
   }
   const last = rows.at(-1)!, total = last.seconds + training;
   lab.observe(

@@ -36,8 +36,8 @@ const settings = (options: ProximalAlOptions = {}) => ({
   tolerance: TOLERANCE,
 });
 
-function innerIterations({ history }: MinimizeResult): number {
-  return history.reduce((sum, { details }) => sum + Number(details.innerIterations), 0);
+function innerSteps({ history }: MinimizeResult): number {
+  return history.reduce((sum, { details }) => sum + Number(details.innerSteps), 0);
 }
 
 function requireAnswer(
@@ -48,12 +48,12 @@ function requireAnswer(
   known: number[],
 ): void {
   const error = normInf(Float64Array.from(ours, (value, i) => value - known[i]));
-  lab.rows.push({ claim, error, outer: result.iterations, inner: innerIterations(result) });
+  lab.rows.push({ claim, error, outer: result.iterations, inner: innerSteps(result) });
   lab.require({
     claim,
     paper: `within ${ERROR.toExponential(0)}`,
     ours: `off by ${error.toExponential(0)}, in ${result.iterations} outer and ${
-      innerIterations(result)
+      innerSteps(result)
     } inner iterations`,
   }, result.status === "converged" && error <= ERROR);
 }

@@ -23,7 +23,7 @@ export const experiment: Experiment = {
         return Object.entries(METHODS).map(([method, options]) => {
           const start = performance.now();
           const { x, status, iterations, cost, history } = solve(A, b, options);
-          const ms = performance.now() - start, inner = history.at(-1)?.innerIterations ?? 0;
+          const ms = performance.now() - start, inner = history.at(-1)?.innerSteps ?? 0;
           const error = status === "converged" ? relativeError(x, reference) : Infinity;
           return {
             n,

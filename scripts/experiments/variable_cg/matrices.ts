@@ -87,11 +87,13 @@ export const experiment: Experiment = {
       );
       if (variant === "CGR") lab.require(comparison, outliers.length === 0);
       else if (outliers.length === 0) lab.observe(comparison, "matches");
-      else {lab.observe(
+      else {
+        lab.observe(
           comparison,
           outliers.length <= 2 ? "same trend" : "differs",
           `further off on ${outliers.join(" and ")}, and the paper's b is unknown`,
-        );}
+        );
+      }
     }
     const nos1 = MATRICES.indexOf("nos1");
     const error = ours("CG", "error")[nos1];

@@ -13,7 +13,7 @@ import { findNegativeCurvature } from "../steps/eigenvalue_oracle.ts";
 import type { Point } from "../steps/position.ts";
 import { TruncatedCg } from "../steps/truncated_cg.ts";
 import { TrustSubproblem } from "../steps/trust_subproblem.ts";
-import { Units } from "../steps/units.ts";
+import { STEPS_BETWEEN_ESTIMATES, Units } from "../steps/units.ts";
 
 /** A Hessian at one point, in the variables' units. */
 export interface FaceSolver {
@@ -26,8 +26,6 @@ export interface FaceSolver {
   curvesDown(free: Float64Array, epsilon: number): boolean | Float64Array;
 }
 
-/** Estimating the units takes about 18 products, so it waits until CG has spent many more. */
-const STEPS_BETWEEN_ESTIMATES = 100;
 const LEAST_CURVATURE = 1e-2;
 
 /**

@@ -170,7 +170,7 @@ function* iterate(run: Run, settings: Settings): Iterations {
     }
     if (!step) break;
     at.accept();
-    yield at.iterate({ kind, stepLength: step.alpha });
+    yield at.iterate({ kind, stepSize: step.alpha });
   }
   return NO_DECREASE;
 }
@@ -181,7 +181,7 @@ function* projectedGradient(run: Run, { gradientTolerance, shrink }: Settings): 
     const step = gradientStep(at, shrink);
     if (!step) return NO_DECREASE;
     at.accept();
-    yield at.iterate({ kind: "gradient", stepLength: step.alpha });
+    yield at.iterate({ kind: "gradient", stepSize: step.alpha });
   }
   return finished();
 }

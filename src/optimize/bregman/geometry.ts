@@ -1,14 +1,16 @@
 /** The KL divergence on a simplex of the leading variables, and the Euclidean one on the rest. */
 
+import { largest, smallest, sumOf } from "../../linalg/vector.ts";
+
 /** A share that underflowed to 0 could never grow again. */
 const LEAST_SHARE = 1e-300;
 
 /** out ← z·exp(−g/L), normalized. */
 export function entropicStep(z: Float64Array, g: Float64Array, L: number, out: Float64Array): void {
-  const least = g.reduce((a, b) => Math.min(a, b), Infinity);
+  const least = smallest(g);
   const logs = z.map((share, i) => Math.log(share) - (g[i] - least) / L);
-  const top = logs.reduce((a, b) => Math.max(a, b), -Infinity);
-  const shares = logs.map((log) => Math.exp(log - top)), sum = shares.reduce((a, b) => a + b, 0);
+  const top = largest(logs);
+  const shares = logs.map((log) => Math.exp(log - top)), sum = sumOf(shares);
   out.set(shares.map((share) => Math.max(share / sum, LEAST_SHARE)));
 }
 

@@ -12,10 +12,10 @@ import {
   checkPositive,
   withDefaults,
 } from "../../core/checks.ts";
-import { dot, norm, setSum } from "../../linalg/long_vector.ts";
-import { smallest } from "../../linalg/vector.ts";
+import { dot, norm, plus, setSum } from "../../linalg/long_vector.ts";
+import { smallest, sumOf } from "../../linalg/vector.ts";
 import { VALUE_NOISE } from "../best_point.ts";
-import type { Conditions } from "../goal.ts";
+import { type Conditions, smoothConditions } from "../goal.ts";
 import {
   defineMethod,
   type Iterate,
@@ -45,7 +45,7 @@ export interface InexactModelOptions {
    */
   shares?: number;
   /** L, relative to the geometry: a first guess, unless `adaptive` is false. @default {1, or 2μ} */
-  smoothness?: number;
+  lipschitz?: number;
   /** Whether each step halves L, and doubles it until the model holds. @default {true} */
   adaptive?: boolean;
   /** μ: a known strong convexity, below which L does not fall. @default {0} */
@@ -72,24 +72,24 @@ export function inexactModel(options: InexactModelOptions = {}): MinimizeMethod 
   const settings = withDefaults("inexactModel", options, {
     geometry: "euclidean",
     shares: undefined,
-    smoothness: undefined,
+    lipschitz: undefined,
     adaptive: true,
     convexity: 0,
     inexactness: 0,
     output: "best",
   });
-  const { geometry, shares, adaptive, convexity, output, smoothness = 2 * convexity || 1 } =
+  const { geometry, shares, adaptive, convexity, output, lipschitz = 2 * convexity || 1 } =
     settings;
   checkChoice("geometry", geometry, ["euclidean", "kl"]);
   checkChoice("output", output, ["best", "last", "average"]);
   checkBoolean("adaptive", adaptive);
   checkNotNegative("convexity", convexity);
   checkNotNegative("inexactness", settings.inexactness);
-  checkPositive("smoothness", smoothness);
-  check(smoothness >= convexity, "smoothness", "be at least convexity", smoothness);
+  checkPositive("lipschitz", lipschitz);
+  check(lipschitz >= convexity, "lipschitz", "be at least convexity", lipschitz);
   check(
-    adaptive || settings.smoothness !== undefined,
-    "smoothness",
+    adaptive || settings.lipschitz !== undefined,
+    "lipschitz",
     "be given unless adaptive",
     undefined,
   );
@@ -104,7 +104,7 @@ export function inexactModel(options: InexactModelOptions = {}): MinimizeMethod 
     patience: 1000,
     conditions: (task) =>
       geometry === "kl" ? simplexConditions(task, sharesOf(task)) : conditionsOf(task),
-    iterate: (run) => iterate(run, sharesOf(run), { ...settings, smoothness }, output),
+    iterate: (run) => iterate(run, sharesOf(run), { ...settings, lipschitz }, output),
   });
 }
 
@@ -121,7 +121,7 @@ function* iterate(
     if (!Number.isFinite(at.f + norm(at.g!))) {
       return {
         status: "non-finite",
-        message: "A step left the function's domain. Raise smoothness.",
+        message: "A step left the function's domain. Raise lipschitz.",
       };
     }
     yield { ...at, f: report(at.f), details };
@@ -145,13 +145,13 @@ class LinearModel implements BregmanModel {
 
   step(y: Float64Array, L: number): Float64Array {
     const g = this.#gradient(y), { shares } = this;
-    const x = proxWithin(this.run, setSum(y.slice(), y, -1 / L, g), 1 / L, y.slice());
+    const x = proxWithin(this.run, plus(y, -1 / L, g), 1 / L, y.slice());
     entropicStep(y.subarray(0, shares), g.subarray(0, shares), L, x);
     return x;
   }
 
   excess(x: Float64Array, y: Float64Array): number {
-    const s = setSum(x.slice(), x, -1, y), slope = dot(this.#gradient(y), s);
+    const s = plus(x, -1, y), slope = dot(this.#gradient(y), s);
     const f = this.#value(x), measured = f - this.#value(y) - slope;
     if (!Number.isFinite(f)) return Infinity;
     const noise = VALUE_NOISE * Math.abs(f), isTiny = norm(s) <= 1e-7 * norm(y);
@@ -201,7 +201,7 @@ function residualOf(task: Task, shares: number, x: Float64Array, g: Float64Array
 function simplexConditions(task: Task, shares: number): Conditions {
   const { objective, box, x0 } = task;
   checkInteger("shares", shares, 1, x0.length);
-  const z = x0.subarray(0, shares), sum = z.reduce((a, b) => a + b);
+  const z = x0.subarray(0, shares), sum = sumOf(z);
   check(smallest(z) > 0, 'Each share in x0, for the geometry "kl",', "be positive", smallest(z));
   check(
     Math.abs(sum - 1) <= 1e-9,
@@ -211,12 +211,13 @@ function simplexConditions(task: Task, shares: number): Conditions {
   );
   const bounded = z.findIndex((_, i) => !!box && (box.lower[i] > 0 || box.upper[i] < 1));
   check(bounded < 0, "The bounds", "leave the simplex whole", `tighter on x[${bounded}]`);
+  const smooth = smoothConditions(objective);
   return {
+    ...smooth,
     measure: "projected gradient",
     evaluate(x): Iterate {
-      const f = objective.value(x), g = new Float64Array(x.length).fill(NaN);
-      if (Number.isFinite(f)) objective.gradient(x, g);
-      return { x, f, g, residual: residualOf(task, shares, x, g) };
+      const at = smooth.evaluate(x);
+      return { ...at, residual: residualOf(task, shares, x, at.g!) };
     },
   };
 }

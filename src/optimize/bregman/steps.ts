@@ -15,7 +15,7 @@ export interface BregmanModel {
 
 export interface BregmanRules {
   /** L, or its first guess. */
-  smoothness: number;
+  lipschitz: number;
   adaptive: boolean;
   /** μ, or 0. */
   convexity: number;
@@ -27,7 +27,8 @@ export interface BregmanStep {
   x: Float64Array;
   /** The mean of the iterates, with weights 1/L. */
   average: Float64Array;
-  L: number;
+  /** L. */
+  lipschitz: number;
   /** The subproblems solved so far. */
   attempts: number;
   /** Π(1 − μ/L), by which strong convexity has shrunk the first distance. */
@@ -44,7 +45,7 @@ export function* bregmanSteps(
   rules: BregmanRules,
 ): Generator<BregmanStep, void> {
   const { adaptive, convexity, inexactness } = rules;
-  let y = x0, average = x0, L = rules.smoothness, weights = 0, attempts = 0, contraction = 1;
+  let y = x0, average = x0, L = rules.lipschitz, weights = 0, attempts = 0, contraction = 1;
   for (;;) {
     if (adaptive && L >= 2 * Math.max(convexity, LEAST)) L /= 2;
     let x: Float64Array;
@@ -57,7 +58,7 @@ export function* bregmanSteps(
     weights += 1 / L;
     average = average.map((mean, i) => mean + (x[i] - mean) / (L * weights));
     contraction *= 1 - convexity / L;
-    yield { x, average, L, attempts, contraction };
+    yield { x, average, lipschitz: L, attempts, contraction };
     y = x;
   }
 }

@@ -5,8 +5,9 @@
  */
 
 import { gemm } from "../../../native/blas.ts";
-import { axpy, dot, norm, setSum } from "../../linalg/long_vector.ts";
+import { axpy, dot, norm, plus } from "../../linalg/long_vector.ts";
 import { Matrix } from "../../linalg/matrix.ts";
+import { sumOf } from "../../linalg/vector.ts";
 import { type Minimum, proximalMinimum, quadraticMinimum } from "./lagrangian.ts";
 import type { Model } from "./model.ts";
 import { potrs } from "../../../native/lapack_triangular.ts";
@@ -69,7 +70,7 @@ export function dualAlong(
   t: number,
 ): DualPoint | undefined {
   const turn = model.data.G.multiply(step.subarray(0, model.m + 1));
-  return dualAt(model, setSum(z.slice(), z, t, step), setSum(g.slice(), g, t, turn));
+  return dualAt(model, plus(z, t, step), plus(g, t, turn));
 }
 
 /** −∇²β, with a row and a column for the constant z₀ too. */
@@ -111,7 +112,7 @@ export function addBarrier(
   potrs(factor, K);
   const { first, mixed, second } = curvatures.traces(K), t = new Float64Array(size);
   const s = z.map((_, i) => i <= m ? quadratic[i] : 0.5);
-  const trace = K.diagonal().reduce((sum, value) => sum + value, 0), squares = dot(K.data, K.data);
+  const trace = sumOf(K.diagonal()), squares = dot(K.data, K.data);
   t.set(mixed);
   for (let j = 0; j < size; j++) {
     gradient[j] -= weight * ((j < count ? first[j] : 0) + s[j] * trace);

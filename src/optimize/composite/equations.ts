@@ -1,5 +1,6 @@
 import type { Derivatives, PlainFunction } from "../../autodiff/differentiable.ts";
 import { checkOptions, type VectorLike } from "../../core/checks.ts";
+import { displayable } from "../../core/display.ts";
 import { formatEstimate } from "../../core/numbers.ts";
 import type { MinimizeMethod, Task } from "../method.ts";
 import { type BoundOptions, RUN_OPTIONS, type RunOptions } from "../options.ts";
@@ -77,7 +78,13 @@ export function findRoot(
     }. ` +
       "Try another start. There may be no root, or rounding may rule out the tolerance."
     : outcome.message;
-  return { ...outcome, message, residuals, derivatives: source.derivatives, cost: meter.settle() };
+  return displayable({
+    ...outcome,
+    message,
+    residuals,
+    derivatives: source.derivatives,
+    cost: meter.settle(),
+  });
 }
 
 const OWN = {

@@ -1,7 +1,7 @@
 /** The model of order 1 for a norm, whose dual takes one SVD and a scalar root. */
 
 import { gesdd, type Svd } from "../../../native/lapack_orthogonal.ts";
-import { norm, setSum } from "../../linalg/long_vector.ts";
+import { norm, plus, setSum } from "../../linalg/long_vector.ts";
 import { columnView, Matrix } from "../../linalg/matrix.ts";
 import { rootOfFalling } from "../steps/spectral_model.ts";
 import { transposedProduct } from "./curvatures.ts";
@@ -22,7 +22,7 @@ export function gaussNewtonStep(model: Model): Step | undefined {
   const [U, Vt] = [svd.u, svd.vt].map(({ rows, cols, data }) => new Matrix(rows, cols, data));
   const F = c.subarray(1), g = columnView(G, 0), top = svd.values[0] || 1;
   const s = svd.values.map((value) => value / top), along = Vt.multiply(F);
-  const rest = m > n ? setSum(F.slice(), F, -1, transposedProduct(Vt, along)) : F.map(() => 0);
+  const rest = m > n ? plus(F, -1, transposedProduct(Vt, along)) : F.map(() => 0);
 
   // u = (JJᵀ + λI)⁻¹(MF − Jg₀), in the singular vectors and in units of the largest value.
   const pull = transposedProduct(U, g), restLength = M / top * (norm(rest) / top);
@@ -41,7 +41,7 @@ export function gaussNewtonStep(model: Model): Step | undefined {
   });
   const d = U.multiply(within);
   if (m < n) {
-    const across = setSum(g.slice(), g, -1, U.multiply(pull));
+    const across = plus(g, -1, U.multiply(pull));
     setSum(across, across, -1, U.multiply(transposedProduct(U, across)));
     setSum(d, d, -1 / M, across);
   }

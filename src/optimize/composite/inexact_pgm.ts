@@ -4,7 +4,7 @@
  * z, and its step 4 lacks the weight A on h. Both are corrected here.
  */
 
-import { areEqual, axpy, dot, norm, setSum } from "../../linalg/long_vector.ts";
+import { areEqual, axpy, distance, dot, norm, plus, setSum } from "../../linalg/long_vector.ts";
 import { applyMap } from "../../linalg/operator.ts";
 import { times } from "../../linalg/vector.ts";
 import { VALUE_NOISE } from "../best_point.ts";
@@ -104,7 +104,7 @@ function* fast(run: Run, stepper: Stepper): Iterations {
     proxWithin(run, anchor, A, z);
     k++;
     // The gradient mapping at x stands in for the residual at y, which would cost a gradient.
-    const residual = times(1 / alpha, setSum(at.x.slice(), at.x, -1, y));
+    const residual = times(1 / alpha, plus(at.x, -1, y));
     const details = { stepSize: alpha, mapping: norm(residual) };
     yield { x: y, f: next.f + (run.regularizer?.value(y) ?? 0), g: at.g, residual, details };
   }
@@ -112,10 +112,6 @@ function* fast(run: Run, stepper: Stepper): Iterations {
 
 function residualOf(run: Run, { x, g }: Point): Iterate["residual"] {
   return run.regularizer && proxResidual(run, x, g);
-}
-
-function distance(a: Float64Array, b: Float64Array): number {
-  return norm(setSum(a.slice(), a, -1, b));
 }
 
 /** The oracle, and the steps that its inequality accepts. */
@@ -148,7 +144,7 @@ class Stepper {
 
   /** The proximal step. A rejection has doubled L. */
   step(at: Point, alpha: number, k: number): Pick<Point, "x" | "f"> | "rejected" | Ending {
-    const { run, settings } = this, v = setSum(at.x.slice(), at.x, -alpha, at.g);
+    const { run, settings } = this, v = plus(at.x, -alpha, at.g);
     const x = Number.isFinite(norm(v)) ? proxWithin(run, v, alpha, v.slice()) : v;
     const f = Number.isFinite(norm(x)) ? run.objective.value(x) : NaN;
     if (settings.lipschitz !== undefined) return Number.isFinite(f) ? { x, f } : NOT_FINITE;
@@ -166,7 +162,7 @@ class Stepper {
   }
 
   #isBelowModel(at: Point, x: Float64Array, f: number, k: number): boolean {
-    const d = setSum(x.slice(), x, -1, at.x), r = norm(d);
+    const d = plus(x, -1, at.x), r = norm(d);
     const room = this.#L * r * r / 2 + this.#errorAt(k) * r ** this.settings.degree;
     this.#extent = Math.max(this.#extent, norm(at.x));
     const isBlurred = room <= VALUE_NOISE * Math.abs(f) || r <= 1e-7 * this.#extent;

@@ -2,7 +2,7 @@
 
 import { asColumn } from "../../../native/buffers.ts";
 import { potrf, potrs } from "../../../native/lapack_triangular.ts";
-import { axpy, norm, setSum } from "../../linalg/long_vector.ts";
+import { axpy, norm, plus, setSum } from "../../linalg/long_vector.ts";
 import { columnView, Matrix } from "../../linalg/matrix.ts";
 import { times } from "../../linalg/vector.ts";
 import { proxWithin } from "../prox/regularizer.ts";
@@ -30,7 +30,7 @@ export function proximalMinimum(model: Model, g: Float64Array, shift: number): M
     };
     return { ...move, respond };
   }
-  const v = setSum(x.slice(), x, 1, free), point = proxWithin(nonsmooth, v, 1 / shift, x.slice());
+  const v = plus(x, 1, free), point = proxWithin(nonsmooth, v, 1 / shift, x.slice());
   return {
     point,
     d: point.map((value, i) => value - x[i]),
@@ -71,7 +71,7 @@ function minimumOnFace(model: Model, g: Float64Array, H: Matrix, d: Float64Array
   const { n, data: { x, nonsmooth: { box } } } = model;
   const [low, high] = [box!.lower, box!.upper].map((side) => side.map((value, i) => value - x[i]));
   const isHeld = Array.from(d, (value, i) => value === low[i] || value === high[i]);
-  const slopesAt = (): Float64Array => setSum(g.slice(), g, 1, H.multiply(d));
+  const slopesAt = (): Float64Array => plus(g, 1, H.multiply(d));
   const freed = (V: Matrix): Matrix =>
     new Matrix(n, V.cols, V.data.map((value, k) => isHeld[k % n] ? 0 : value));
 

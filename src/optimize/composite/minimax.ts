@@ -1,7 +1,9 @@
 import { errorOfDifferences } from "../../autodiff/differences.ts";
 import type { PlainFunction } from "../../autodiff/differentiable.ts";
 import { check, checkBoolean, checkOptions, type VectorLike } from "../../core/checks.ts";
+import { displayable } from "../../core/display.ts";
 import { Matrix } from "../../linalg/matrix.ts";
+import { largest, sumOf } from "../../linalg/vector.ts";
 import type { ConstraintSet } from "../constrained/constraint_set.ts";
 import { Stationarity } from "../goal.ts";
 import type { Iterate, MinimizeMethod, Task } from "../method.ts";
@@ -11,7 +13,7 @@ import { proxResidual, type Regularizer } from "../prox/regularizer.ts";
 import type { MinimizeResult } from "../result.ts";
 import { bareTask, methodAmong, rowsOf, runStated, vectorFunction } from "./entry.ts";
 import { gcho } from "./gcho.ts";
-import { LARGEST, largest } from "./outer.ts";
+import { LARGEST } from "./outer.ts";
 import { Site } from "./site.ts";
 import { functionsOf } from "./statement.ts";
 
@@ -118,7 +120,12 @@ export function minimizeLargest(
     options,
   );
   const multipliers = netOf(outcome.multipliers);
-  return { ...outcome, multipliers, derivatives: given.derivatives, cost: task.meter.settle() };
+  return displayable({
+    ...outcome,
+    multipliers,
+    derivatives: given.derivatives,
+    cost: task.meter.settle(),
+  });
 }
 
 /** Any weights make a valid test once they lie on the simplex, so a method's need no trust. */
@@ -131,7 +138,7 @@ function conditionsAt(
   const { x } = site, n = x.length, F = site.values.subarray(1), top = largest(F);
   const raw = weights?.map((value) => Math.max(value, 0)) ??
     F.map((value) => value === top ? 1 : 0);
-  const total = raw.reduce((sum, value) => sum + value, 0), u = raw.map((value) => value / total);
+  const total = sumOf(raw), u = raw.map((value) => value / total);
   const residual = new Float64Array(n + 1).fill(NaN), f = top + (task.regularizer?.value(x) ?? 0);
   if (!site.hasValues || !site.hasGradients) {
     return { x, f, g: residual.slice(1), residual, multipliers: u };

@@ -5,7 +5,7 @@
 
 import { dot, norm } from "../../linalg/long_vector.ts";
 import type { Matrix } from "../../linalg/matrix.ts";
-import { filled } from "../../linalg/vector.ts";
+import { filled, largest } from "../../linalg/vector.ts";
 
 type Square = Pick<Matrix, "rows" | "data">;
 
@@ -21,10 +21,6 @@ export interface Outer {
   barrier(u: Float64Array): number;
   /** The t at which u + t·step leaves the set. */
   reach(u: Float64Array, step: Float64Array): number;
-}
-
-export function largest(v: Float64Array): number {
-  return v.reduce((most, value) => Math.max(most, value), -Infinity);
 }
 
 const POSITIVE: Omit<Outer, "set" | "change"> = {

@@ -1,12 +1,12 @@
 /** The iteration that the composite methods share: model, step, test, and a new weight. */
 
 import { areEqual, axpy, norm } from "../../linalg/long_vector.ts";
-import { filled } from "../../linalg/vector.ts";
+import { filled, largest } from "../../linalg/vector.ts";
 import type { Meter } from "../meter.ts";
 import type { Nonsmooth } from "../prox/regularizer.ts";
 import { transposedProduct } from "./curvatures.ts";
 import { Model, penaltiesOf, type Step, type Weights } from "./model.ts";
-import { largest, type Outer } from "./outer.ts";
+import type { Outer } from "./outer.ts";
 import { type Functions, Site } from "./site.ts";
 
 /** Minimize F₀(x) + g(F₁(x), …, Fₘ(x)) + h(x). */

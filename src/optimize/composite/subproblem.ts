@@ -4,7 +4,7 @@
  */
 
 import { syevd } from "../../../native/lapack_orthogonal.ts";
-import { axpy, dot, norm, setSum } from "../../linalg/long_vector.ts";
+import { axpy, dot, norm, plus } from "../../linalg/long_vector.ts";
 import { columnView, Matrix } from "../../linalg/matrix.ts";
 import { indexOfLargest, times } from "../../linalg/vector.ts";
 import { SpectralModel } from "../steps/spectral_model.ts";
@@ -76,7 +76,7 @@ function alongNullVector(
 ): Step[] {
   const v = columnView(Q, 0), b = dot(y, model.cubic), length = norm(d);
   // Without a cubic term it is the length over which v's curvature could cancel the rows.
-  const rows = setSum(model.data.c.slice(), model.data.c, 1, taylor).subarray(1);
+  const rows = plus(model.data.c, 1, taylor).subarray(1);
   const bends = transposedProduct(model.data.curvatures!.products(v), v);
   const wanted = b > 0
     ? -2 * values[0] / b
@@ -84,7 +84,7 @@ function alongNullVector(
   if (!(wanted > length && wanted < Infinity)) return [];
   return [1, -1].map((sign) => {
     const t = sign * distanceToBoundary(length, sign * dot(d, v), 1, wanted);
-    return model.judge(model.moveBy(setSum(d.slice(), d, t, v)), y, bound);
+    return model.judge(model.moveBy(plus(d, t, v)), y, bound);
   });
 }
 

@@ -64,7 +64,7 @@ export interface BarrierNewtonCgOptions extends OracleOptions {
   /** σ: adds σ‖x‖², for a set on which the barrier function has no minimum. @default {0} */
   ridge?: number;
   /** β: the longest step, in the barrier's norm. Near 1 it is slow. @default {max(0.5, √ε)} */
-  maxStep?: number;
+  maxStepLength?: number;
   /** θ: the factor of each halving. @default {0.5} */
   shrink?: number;
   /** η: scales the decrease that a step must reach. @default {0.01} */
@@ -82,7 +82,7 @@ const settingsOf = (options: BarrierNewtonCgOptions) =>
     mode: "second-order",
     damping: "fixed",
     ridge: 0,
-    maxStep: undefined,
+    maxStepLength: undefined,
     shrink: 0.5,
     acceptance: 0.01,
     accuracy: 0.5,
@@ -109,7 +109,7 @@ export function barrierNewtonCg(options: BarrierNewtonCgOptions = {}): MinimizeM
   checkChoice("mode", settings.mode, ["second-order", "first-order"]);
   checkChoice("damping", settings.damping, ["fixed", "gradient"]);
   checkNotNegative("ridge", settings.ridge);
-  for (const name of ["maxStep", "shrink", "acceptance", "accuracy"] as const) {
+  for (const name of ["maxStepLength", "shrink", "acceptance", "accuracy"] as const) {
     checkBetween(name, settings[name] ?? 0.5, 0, 1);
   }
   check(cones === undefined || Array.isArray(cones), "cones", "be an array", cones);
@@ -156,7 +156,7 @@ function* followBarrier(
   settings: Settings,
 ): Generator<Iterate, { at: Iterate; ending: Ending }> {
   const { acceptance: eta, accuracy, shrink: factor } = settings, root = Math.sqrt(epsilon);
-  const beta = settings.maxStep ?? Math.max(0.5, root), n = x0.length, cg = new CappedCg(n);
+  const beta = settings.maxStepLength ?? Math.max(0.5, root), n = x0.length, cg = new CappedCg(n);
   const mu = (1 - beta) * epsilon / (2 * ((1 - beta) ** 2 + Math.sqrt(set.cone.complexity)));
   const phi = new BarrierFunction(run, set.cone, mu, settings.ridge);
   // φ counts its own work, so this meter is thrown away.

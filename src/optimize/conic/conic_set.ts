@@ -4,7 +4,7 @@ import { toFiniteVector, type VectorLike } from "../../core/checks.ts";
 import { InputError } from "../../core/errors.ts";
 import { formatEstimate } from "../../core/numbers.ts";
 import { Random } from "../../core/random.ts";
-import { axpy, norm, setSum } from "../../linalg/long_vector.ts";
+import { axpy, norm, plus } from "../../linalg/long_vector.ts";
 import { Matrix } from "../../linalg/matrix.ts";
 import type { SparseMatrix } from "../../linalg/sparse_matrix.ts";
 import { filled } from "../../linalg/vector.ts";
@@ -12,6 +12,7 @@ import { missesOf } from "../constrained/constraint_set.ts";
 import { type Jacobian, storedJacobian } from "../constrained/jacobian.ts";
 import { type Conditions, smoothConditions } from "../goal.ts";
 import type { Iterate, Task } from "../method.ts";
+import { gradientAt } from "../objective.ts";
 import type { Cone } from "./cones.ts";
 import { hasFullRank, nullSpaceOf } from "./null_space.ts";
 import { ProductCone } from "./product_cone.ts";
@@ -95,9 +96,8 @@ export class ConicSet implements Conditions {
   }
 
   gradientError({ x }: Iterate): Float64Array | undefined {
-    const { objective } = this.task, g = new Float64Array(x.length);
-    objective.gradient(x, g);
-    return objective.gradientError?.(x, g);
+    const { objective } = this.task;
+    return objective.gradientError?.(x, gradientAt(objective, x));
   }
 
   /** v + Aᵀλ. */
@@ -128,7 +128,7 @@ export class ConicSet implements Conditions {
     const J = constraints.jacobian(x0).matrix(), step = new Float64Array(n);
     const u = new Random(0).fill(new Float64Array(n), "normal");
     this.cone.frameAt(x0)?.multiply(u, step);
-    const other = constraints.jacobian(setSum(x0.slice(), x0, 0.5 / norm(u), step)).matrix();
+    const other = constraints.jacobian(plus(x0, 0.5 / norm(u), step)).matrix();
     if (!(other.add(J, -1).norm() <= 1e-8 * J.norm())) {
       throw new InputError(`${METHOD} cannot handle equalities that are not linear. ${REMEDY}`);
     }

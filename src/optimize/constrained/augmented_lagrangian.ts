@@ -5,7 +5,7 @@
  */
 
 import { gemm } from "../../../native/blas.ts";
-import { axpy, dot, setSum } from "../../linalg/long_vector.ts";
+import { axpy, dot, plus } from "../../linalg/long_vector.ts";
 import { Matrix, symmetricFromProducts } from "../../linalg/matrix.ts";
 import type { LinearMap } from "../../linalg/operator.ts";
 import { SparseMatrix } from "../../linalg/sparse_matrix.ts";
@@ -81,14 +81,14 @@ export class AugmentedLagrangian implements Smooth {
     const at = this.sampler.at(x), value = at.f + this.penalty.value(at.c), { proximal } = this;
     if (!at.isFinite) return NaN;
     if (!proximal) return value;
-    const step = setSum(x.slice(), x, -1, proximal.centre);
+    const step = plus(x, -1, proximal.centre);
     return value + proximal.beta / 2 * dot(step, step);
   }
 
   gradient(x: Float64Array, out: Float64Array): void {
     const at = this.sampler.at(x), { proximal } = this;
     at.lagrangianGradient(this.penalty.slopes(at.c), out);
-    if (proximal) axpy(proximal.beta, setSum(x.slice(), x, -1, proximal.centre), out);
+    if (proximal) axpy(proximal.beta, plus(x, -1, proximal.centre), out);
   }
 
   /** `weights` replace the multipliers beside the constraints' own curvature. */

@@ -77,8 +77,8 @@ class Solver {
     for (let k = 0; this.#rho <= LARGEST_PENALTY; k++) {
       if (this.#here.at.violation <= goal.tolerance) this.#feasible = this.#here.at;
       const penalty = new Penalty(this.#sampler.constraints, this.#here.lambda, this.#penalties());
-      const { x, status, iterations: innerIterations } = this.#minimize(penalty, accuracy);
-      const details = { penalty: this.#rho, innerIterations };
+      const { x, status, iterations: innerSteps } = this.#minimize(penalty, accuracy);
+      const details = { penalty: this.#rho, innerSteps };
       if (status === "stopped" || status === "unbounded" || status === "non-finite") {
         this.#rho *= 10;
         yield this.#iterateAt(this.#here, details);

@@ -5,7 +5,7 @@ import { norm } from "../../linalg/long_vector.ts";
 import { SparseMatrix } from "../../linalg/sparse_matrix.ts";
 import { filled } from "../../linalg/vector.ts";
 import type { Ending, MethodDefinition, Task } from "../method.ts";
-import type { Smooth } from "../objective.ts";
+import { gradientAt, type Smooth } from "../objective.ts";
 import { AugmentedLagrangian, Penalty } from "./augmented_lagrangian.ts";
 import { innerSolve } from "./inner_solve.ts";
 import { type Sample, Sampler } from "./sample.ts";
@@ -32,8 +32,7 @@ export function restoreFeasibility(
     if (round === 20) return { x, verdict: "unfinished" };
     // In units of the violation and of its slope, a small Jacobian cannot pass for a minimum.
     const penalty = new Penalty(constraints, new Float64Array(m), filled(m, violation ** -2));
-    const squares = new AugmentedLagrangian(sampler, penalty), g = new Float64Array(x.length);
-    squares.gradient(x, g);
+    const squares = new AugmentedLagrangian(sampler, penalty), g = gradientAt(squares, x);
     const outcome = innerSolve(method, task, squares, x, {
       tolerance: 1e-8 * Math.min(norm(g), 1),
       maxIterations: 500,

@@ -4,7 +4,7 @@
  * Wright, "Superlinear convergence of a stabilized SQP method to a degenerate solution", 1998.
  */
 
-import { axpy, norm, setSum } from "../../linalg/long_vector.ts";
+import { axpy, norm, plus } from "../../linalg/long_vector.ts";
 import { BoxModel } from "../bounded/box_model.ts";
 import { FaceSolvers } from "../bounded/face_solver.ts";
 import { AugmentedLagrangian, Penalty } from "./augmented_lagrangian.ts";
@@ -40,7 +40,7 @@ export function kktNewtonStep(
   const change = new Float64Array(c.length), active = penalty.curvatures(c);
   at.jacobian().multiply(s, change);
   axpy(1, c, change);
-  const next = setSum(x.slice(), x, 1, s);
+  const next = plus(x, 1, s);
   return {
     at: sampler.at(task.box?.project(next) ?? next),
     lambda: penalty.slopes(change).map((value, i) => active[i] === 0 ? 0 : value),

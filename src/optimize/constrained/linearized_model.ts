@@ -4,7 +4,7 @@
  * O'Donoghue and Candès, "Adaptive restart for accelerated gradient schemes", 2015.
  */
 
-import { axpy, dot, norm, setSum, vectors } from "../../linalg/long_vector.ts";
+import { axpy, dot, norm, plus, setSum, vectors } from "../../linalg/long_vector.ts";
 import type { LinearMap } from "../../linalg/operator.ts";
 import { weigh } from "../../linalg/vector.ts";
 import type { Task } from "../method.ts";
@@ -34,7 +34,7 @@ export class LinearizedModel {
 
   /** The step for the whole smooth part linearized, penalty and all. */
   gradientStep(at: Sample, penalty: Penalty, beta: number): ModelStep {
-    const v = setSum(at.x.slice(), at.x, -1 / beta, at.lagrangianGradient(penalty.slopes(at.c)));
+    const v = plus(at.x, -1 / beta, at.lagrangianGradient(penalty.slopes(at.c)));
     return { x: proxWithin(this.task, v, 1 / beta, v.slice()), steps: 1 };
   }
 
@@ -61,7 +61,7 @@ export class LinearizedModel {
       target,
       maxSteps,
     });
-    return { x: setSum(at.x.slice(), at.x, 1, s), steps };
+    return { x: plus(at.x, 1, s), steps };
   }
 
   #byProxSteps(at: Sample, penalty: Penalty, beta: number): ModelStep {

@@ -16,7 +16,7 @@ import {
   withDefaults,
 } from "../../core/checks.ts";
 import { formatEstimate } from "../../core/numbers.ts";
-import { dot, norm, setSum } from "../../linalg/long_vector.ts";
+import { dot, norm, plus, setSum } from "../../linalg/long_vector.ts";
 import { filled, norm1 } from "../../linalg/vector.ts";
 import { VALUE_NOISE } from "../best_point.ts";
 import {
@@ -146,7 +146,7 @@ function* iterate(run: Run, settings: Settings): Iterations {
   while (rho <= LARGEST_PENALTY) {
     const drawn = y.map((value, i) => tau * anchor[i] + (1 - tau) * value);
     const penalty = new Penalty(constraints, drawn, filled(m, rho));
-    let next: Sample, innerIterations = 0;
+    let next: Sample, innerSteps = 0;
     for (;; beta *= 2) {
       if (beta > 1e100) return stalled("No step lowers the augmented Lagrangian.");
       const step = model[settings.variant === "accelerated" ? "solve" : "gradientStep"](
@@ -154,14 +154,14 @@ function* iterate(run: Run, settings: Settings): Iterations {
         penalty,
         beta,
       );
-      innerIterations += step.steps;
+      innerSteps += step.steps;
       if (!Number.isFinite(norm(step.x))) continue;
       next = new Sample(run, step.x);
       if (!next.isFinite || !Number.isFinite(norm(next.gradient()))) continue;
       if (!settings.backtracking || descends(run, settings, penalty, beta, at, next)) break;
     }
     [at, y] = [next, penalty.slopes(next.c)];
-    const here = kkt.iterateAt(at, y, { penalty: rho, proximalWeight: beta, innerIterations });
+    const here = kkt.iterateAt(at, y, { penalty: rho, proximalWeight: beta, innerSteps });
     yield here;
     if (settings.backtracking) beta = Math.max(beta / 2, LEAST_WEIGHT * goal.scale);
 
@@ -194,7 +194,7 @@ function descends(
 ): boolean {
   const terms = (at: Sample): Float64Array =>
     Float64Array.of(at.f, penalty.value(at.c), run.regularizer?.value(at.x) ?? 0);
-  const before = terms(from), after = terms(to), d = setSum(to.x.slice(), to.x, -1, from.x);
+  const before = terms(from), after = terms(to), d = plus(to.x, -1, from.x);
   const decrease = before.reduce((sum, term, k) => sum + (term - after[k]), 0);
   const margin = decrease - beta / 4 * dot(d, d), slopes = penalty.slopes(to.c);
   // A constraint near 0 is still rounded like the terms that cancel in it.
@@ -213,7 +213,7 @@ function isViolationStationary(run: Run, at: Sample): boolean {
   at.jacobian().multiplyTransposed(at.misses, g);
   const slope = norm(g) || 1;
   function downhill(distance: number): Float64Array {
-    const v = setSum(at.x.slice(), at.x, -distance / slope, g);
+    const v = plus(at.x, -distance / slope, g);
     // With no step to speak of, a prox is the projection on its domain.
     return proxWithin(run, v.slice(), Number.MIN_VALUE, v);
   }

@@ -241,7 +241,7 @@ class Solver {
       this.#lambda = penalty.slopes(at.c).map((value) => Math.min(Math.max(value, -bound), bound));
       const iterate = this.#kkt.iterateAt(at, this.#lambda, {
         penalty: rho,
-        innerIterations: iterations,
+        innerSteps: iterations,
       });
       yield iterate;
       if (run.goal.isMet(iterate)) {

@@ -1,7 +1,7 @@
 import { lazy } from "../../core/lazy.ts";
 import { areEqual, axpy, norm } from "../../linalg/long_vector.ts";
 import type { Task } from "../method.ts";
-import type { Smooth } from "../objective.ts";
+import { gradientAt, type Smooth } from "../objective.ts";
 import { type ConstraintSet, missesOf, NO_CONSTRAINTS } from "./constraint_set.ts";
 import type { Jacobian } from "./jacobian.ts";
 
@@ -21,11 +21,7 @@ export class Sample {
     this.c = constraints.values(x);
     this.misses = missesOf(constraints, this.c);
     this.violation = norm(this.misses);
-    this.gradient = lazy(() => {
-      const g = new Float64Array(x.length);
-      objective.gradient(x, g);
-      return g;
-    });
+    this.gradient = lazy(() => gradientAt(objective, x));
     this.jacobian = lazy(() => constraints.jacobian(x));
   }
 

@@ -115,7 +115,7 @@ export function arcConvex(options: ArcConvexOptions = {}): MinimizeMethod {
   checkNotNegative("relaxation", settings.relaxation);
   checkInteger("maxInnerSteps", settings.maxInnerSteps, 1);
   const isKnown = variant !== "fixed" || lipschitz !== undefined;
-  check(isKnown, "lipschitz", 'be given for the algorithm "fixed"', lipschitz);
+  check(isKnown, "lipschitz", 'be given for the variant "fixed"', lipschitz);
   checkPositive("lipschitz", lipschitz ?? 1);
   checkPositive("curvatureTolerance", settings.curvatureTolerance ?? 1);
   checkBoolean("acceptUphill", settings.acceptUphill);
@@ -217,7 +217,7 @@ function guaranteed(run: Run, settings: Settings): Iterations {
         const alpha = lowest.curvature;
         if (goal.isMet(at) && alpha >= -2 * epsilonE) return secondOrderPoint(epsilonH);
         if (isFixed && proposals++ > 0) {
-          return stalled('A step raised f. Try a larger lipschitz, or the algorithm "adaptive".');
+          return stalled('A step raised f. Try a larger lipschitz, or the variant "adaptive".');
         }
         isCurvedDown = alpha < -epsilonE;
         const form = isCurvedDown

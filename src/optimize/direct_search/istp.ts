@@ -127,7 +127,11 @@ function* threePoints(run: Run, tunable: Tunable, settings: Settings): Iteration
       const value = valueAt(run.box?.project(point) ?? point);
       if (value < f) [x, f] = [point, value];
     }
-    yield { x, f: report(f), details: { value: f, step: alpha, accuracy, cost: tunable.spent } };
+    yield {
+      x,
+      f: report(f),
+      details: { value: f, stepSize: alpha, accuracy, cost: tunable.spent },
+    };
   }
   return budgetIsSpent(`the evaluations have cost ${maxCost}`);
 }

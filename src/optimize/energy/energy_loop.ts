@@ -77,7 +77,7 @@ export function energyLoop(
           step = system.solve(shift = raised(), shareOf);
         }
         delta = shareOf(step.energy);
-        const details = { delta, shift, cgSteps: step.cgSteps };
+        const details = { delta, shift, innerSteps: step.innerSteps };
         return { ...closedFormStep(form, size, step), details };
       },
       learn(isAccepted): void {

@@ -21,7 +21,7 @@ export interface NewtonStep {
   s: Float64Array;
   /** √(sᵀBs). */
   energy: number;
-  cgSteps: number;
+  innerSteps: number;
 }
 
 export interface NewtonSystem {
@@ -53,7 +53,7 @@ function directSystem(run: Run, { x, g }: Point, settings: EnergySettings): Newt
     // The closed forms need gᵀs = −sᵀBs, which a solve in low precision does not give.
     const fall = -dot(g, s), squared = dot(s, H.multiply(s)) + shift * dot(s, s);
     if (!(fall > 0 && squared > 0 && squared < Infinity)) return undefined;
-    return { s: times(fall / squared, s), energy: fall / Math.sqrt(squared), cgSteps: 0 };
+    return { s: times(fall / squared, s), energy: fall / Math.sqrt(squared), innerSteps: 0 };
   }
   return {
     size: () => size,
@@ -141,7 +141,7 @@ class CgSystem implements NewtonSystem {
       this.#squaredEnergy += cg.advance(curvature) * cg.rho;
       cg.turn();
     }
-    return { s, energy: Math.sqrt(this.#squaredEnergy), cgSteps: this.#steps - before };
+    return { s, energy: Math.sqrt(this.#squaredEnergy), innerSteps: this.#steps - before };
   }
 
   #start(shift: number): CgRecurrence {

@@ -106,9 +106,11 @@ export class FormulaResiduals implements Residuals {
         if ("rule" in formula) loopsOf(formula.rule).value(count, a.values, b.values, values);
         else if (!("input" in formula)) continue;
         else if (hasParameters) values.fill(p[formula.input]);
-        else {values.set(
+        else {
+          values.set(
             this.columnAt(formula.input - this.parameters).subarray(first, first + count),
-          );}
+          );
+        }
       }
       visit(first, count);
     }

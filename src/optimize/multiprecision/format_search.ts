@@ -67,7 +67,7 @@ export class FormatSearch {
     for (let sigma = sigmas.first;;) {
       const candidate = this.#candidate(sigma, castLevel);
       if ("status" in candidate) return candidate;
-      const { c, predicted, mu } = candidate, allowed = rules.eta0 * predicted;
+      const { c, predicted, mu } = candidate, allowed = rules.valueTolerance * predicted;
 
       const expected = here.error * Math.abs((here.value - predicted) / here.value) || 0;
       const there = this.#valueWithin(allowed, c, candidate.level, expected / this.#u(here.level));
@@ -85,11 +85,13 @@ export class FormatSearch {
       if (rules.isGuaranteed && !isSharp) return NO_VALUE;
       const ratioNow = (): number => isKnown ? (here.value - there.value) / predicted : -Infinity;
       // An estimated error ignores cancellation, and a value that is too low would bar every step.
-      if (!rules.isGuaranteed && isKnown && ratioNow() < rules.eta1 && here.level < there.level) {
+      if (
+        !rules.isGuaranteed && isKnown && ratioNow() < rules.acceptance && here.level < there.level
+      ) {
         here = this.#valueAt(this.#x, there.level);
       }
 
-      const ratio = ratioNow(), accepted = ratio >= rules.eta1;
+      const ratio = ratioNow(), accepted = ratio >= rules.acceptance;
       const formats = {
         valuePrecision: levels[there.level].name,
         gradientPrecision: levels[this.#gLevel].name,
@@ -99,7 +101,7 @@ export class FormatSearch {
         if (!rules.isGuaranteed) this.#watchForNoise(here.value);
         this.#findGradient(Math.max(candidate.level, this.#floor));
       }
-      const details = { sigma, ratio, accepted, predicted, mu, ...formats };
+      const details = { weight: sigma, ratio, accepted, predicted, mu, ...formats };
       yield { ...this.#stationarity(), f: report(here.value), details };
       castLevel = Math.max(this.#floor, there.level - 1);
       sigma = sigmas.next(sigma, ratio);
@@ -108,7 +110,7 @@ export class FormatSearch {
 
   /** Step 2: raises the candidate's format, then the gradient's, until μ is small enough. */
   #candidate(sigma: number, castLevel: number): Candidate | Ending {
-    const { gamma, relaxation, kappa, isGuaranteed } = this.rules, x = this.#x, g = this.#g;
+    const { gamma, relaxation, stepTolerance, isGuaranteed } = this.rules, x = this.#x, g = this.#g;
     for (let level = Math.min(castLevel, this.#gLevel);;) {
       const gLevel = this.#gLevel, rounder = this.#rounders[gLevel], cast = this.#rounders[level];
       const s = g.map((slope) => rounder.round(-slope / sigma));
@@ -131,7 +133,7 @@ export class FormatSearch {
       const isInRange = predicted >= tiniest(gLevel) && Number.isFinite(predicted + norm(c)) &&
         norm(s) >= tiniest(level) * Math.sqrt(x.length);
       const moves = !areEqual(c, x), candidate = { c, level, predicted, mu };
-      if (isInRange && moves && relaxation * mu <= kappa) return candidate;
+      if (isInRange && moves && relaxation * mu <= stepTolerance) return candidate;
       if (level < gLevel) level++;
       else if (gLevel < this.#top) this.#findGradient(gLevel + 1);
       else if (isGuaranteed) return NO_GRADIENT;

@@ -30,14 +30,14 @@ export interface Mpr2Options {
   relaxation?: number;
   /** γₙ: nu, nu/(1 − nu/2) or nu/(1 − nu). @default {"linear"} */
   sumBound?: "linear" | "halved" | "classical";
-  /** The error allowed in f, as a share of the predicted decrease. @default {0.05} */
-  eta0?: number;
-  /** The share of that decrease which accepts a step. @default {0.1} */
-  eta1?: number;
-  /** The share which lengthens the next one. @default {0.7} */
-  eta2?: number;
+  /** η₀: the error allowed in f, as a share of the predicted decrease. @default {0.05} */
+  valueTolerance?: number;
+  /** η₁: the share of that decrease which accepts a step. @default {0.1} */
+  acceptance?: number;
+  /** η₂: the share which lengthens the next one. @default {0.7} */
+  greatSuccess?: number;
   /** κ: the relative error allowed in a step. @default {0.2} */
-  kappa?: number;
+  stepTolerance?: number;
 }
 
 /**
@@ -59,24 +59,43 @@ export function mpr2(options: Mpr2Options = {}): MinimizeMethod {
     precisions: undefined,
     relaxation: 1,
     sumBound: "linear",
-    eta0: 0.05,
-    eta1: 0.1,
-    eta2: 0.7,
-    kappa: 0.2,
+    valueTolerance: 0.05,
+    acceptance: 0.1,
+    greatSuccess: 0.7,
+    stepTolerance: 0.2,
   });
-  const { variant, precisions, relaxation, sumBound, eta0, eta1, eta2, kappa } = settings;
+  const {
+    variant,
+    precisions,
+    relaxation,
+    sumBound,
+    valueTolerance,
+    acceptance,
+    greatSuccess,
+    stepTolerance,
+  } = settings;
   checkChoice("variant", variant, ["relaxed", "guaranteed", "inexact", "exact"]);
   checkChoice("sumBound", sumBound, Object.keys(SUM_BOUNDS));
   if (precisions !== undefined) toHierarchy("precisions", precisions);
   const isShare = typeof relaxation === "number" && relaxation > 0 && relaxation <= 1;
   check(isShare, "relaxation", "be above 0 and at most 1", relaxation);
   check(variant === "relaxed" || relaxation === 1, "relaxation", "be 1 unless relaxed", relaxation);
-  for (const name of ["eta0", "eta1", "eta2", "kappa"] as const) {
+  for (const name of ["valueTolerance", "acceptance", "greatSuccess", "stepTolerance"] as const) {
     checkBetween(name, settings[name], 0, 1);
   }
   // The paper's own constants meet both conditions only with equality.
-  check(2 * eta0 <= eta1 + 1e-12 && eta1 <= eta2, "eta1", "lie from 2·eta0 to eta2", eta1);
-  check(2 * eta0 + kappa <= 1 - eta2 + 1e-12, "kappa", "be at most 1 − eta2 − 2·eta0", kappa);
+  check(
+    2 * valueTolerance <= acceptance + 1e-12 && acceptance <= greatSuccess,
+    "acceptance",
+    "lie from 2·valueTolerance to greatSuccess",
+    acceptance,
+  );
+  check(
+    2 * valueTolerance + stepTolerance <= 1 - greatSuccess + 1e-12,
+    "stepTolerance",
+    "be at most 1 − greatSuccess − 2·valueTolerance",
+    stepTolerance,
+  );
 
   function iterate(run: Run): Iterations {
     const { source } = run.objective, usual = ["fp16", "fp32", "fp64"] as const;

@@ -9,10 +9,10 @@ import type { Ending, Iterations, Run } from "../method.ts";
 import { type Tunable, withdrawingRises } from "../tunable/tunable.ts";
 
 export interface Thresholds {
-  eta0: number;
-  eta1: number;
-  eta2: number;
-  kappa: number;
+  valueTolerance: number;
+  acceptance: number;
+  greatSuccess: number;
+  stepTolerance: number;
 }
 
 export function outOfPrecision(reason: string): Ending {
@@ -24,7 +24,7 @@ export const STEP_IS_LOST = outOfPrecision("Rounding in fp64 hides the effect of
 /** The weights σ. They are powers of two, so that dividing by one is exact in every format. */
 export function sigmaRule(
   { goal: { scale }, start }: Run,
-  { eta1, eta2 }: Thresholds,
+  { acceptance, greatSuccess }: Thresholds,
 ): { first: number; next(sigma: number, ratio: number): number } {
   const nearestPower = (size: number): number => powerOfTwo(Math.round(Math.log2(size)));
   // A gradient may be small because f is, or because x is large, which counts twice in σ.
@@ -32,22 +32,24 @@ export function sigmaRule(
   return {
     first: nearestPower(scale + norm(start.g!)),
     next: (sigma, ratio) =>
-      ratio >= eta2 ? Math.max(sigma / 2, least) : ratio >= eta1 ? sigma : 2 * sigma,
+      ratio >= greatSuccess ? Math.max(sigma / 2, least) : ratio >= acceptance ? sigma : 2 * sigma,
   };
 }
 
 export function* inexactR2(run: Run, tunable: Tunable, thresholds: Thresholds): Iterations {
-  const { eta0, eta1, kappa } = thresholds, report = withdrawingRises(run.start.f);
+  const { valueTolerance, acceptance, stepTolerance } = thresholds,
+    report = withdrawingRises(run.start.f);
   const g = run.start.g!.slice(), sigmas = sigmaRule(run, thresholds);
   let x = run.start.x, here = { value: run.start.f, error: 0 };
 
   /** Fills in g, to a relative error of κ or until it is surely small enough. */
   function findGradient(): boolean {
-    for (let accuracy = kappa * norm(g), tries = 0; tries < 30; tries++) {
+    for (let accuracy = stepTolerance * norm(g), tries = 0; tries < 30; tries++) {
       const { gradientError } = tunable.within(accuracy, x, g), length = norm(g);
-      if (gradientError <= kappa * length) return true;
+      if (gradientError <= stepTolerance * length) return true;
       if (length + gradientError <= run.goal.tolerance / 1000) return true;
-      accuracy = Math.max(accuracy / 100, Math.min(accuracy, kappa * length) / 2) || accuracy / 100;
+      accuracy = Math.max(accuracy / 100, Math.min(accuracy, stepTolerance * length) / 2) ||
+        accuracy / 100;
     }
     return false;
   }
@@ -55,19 +57,19 @@ export function* inexactR2(run: Run, tunable: Tunable, thresholds: Thresholds): 
   for (let sigma = sigmas.first;;) {
     const c = x.map((value, i) => value - g[i] / sigma), predicted = dot(g, g) / sigma;
     if (areEqual(c, x)) return STEP_IS_LOST;
-    const allowed = eta0 * predicted, there = tunable.within(allowed, c);
+    const allowed = valueTolerance * predicted, there = tunable.within(allowed, c);
     if (here.error > allowed) here = tunable.within(allowed, x);
     const isFinite = Number.isFinite(there.value);
     if (isFinite && Math.max(here.error, there.error) > allowed) {
       return outOfPrecision("The function cannot be evaluated as accurately as a step needs.");
     }
     const ratio = isFinite ? (here.value - there.value) / predicted : -Infinity;
-    const accepted = ratio >= eta1;
+    const accepted = ratio >= acceptance;
     if (accepted) [x, here] = [c, there];
     if (accepted && !findGradient()) {
       return outOfPrecision("The gradient cannot be evaluated as accurately as a step needs.");
     }
-    yield { x, f: report(here.value), g, details: { sigma, ratio, accepted, predicted } };
+    yield { x, f: report(here.value), g, details: { weight: sigma, ratio, accepted, predicted } };
     sigma = sigmas.next(sigma, ratio);
   }
 }

@@ -139,7 +139,7 @@ function* iterate(run: Run, settings: Settings): Iterations {
       );
     }
     at.accept();
-    yield at.iterate({ kind, alpha, innerSteps: steps, isCurvedDown });
+    yield at.iterate({ kind, stepSize: alpha, innerSteps: steps, isCurvedDown });
   }
   return finished(
     nonconvexSteps > 0 ? `${NOT_CONVEX}, so x may be a saddle. "arc" would check.` : "",

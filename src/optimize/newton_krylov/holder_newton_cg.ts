@@ -137,7 +137,7 @@ function* parameterFree(run: Run, settings: Settings): Iterations {
       if (at.isTrialHere || gamma > 1e300) return TOO_SHORT;
       if (!passes(step, at, H, gamma, epsilon)) continue;
       at.accept();
-      yield at.iterate({ kind: step.kind, alpha: step.alpha, gamma, solves });
+      yield at.iterate({ kind: step.kind, stepSize: step.alpha, gamma, solves });
       break;
     }
   }
@@ -182,7 +182,7 @@ function* explicit(run: Run, constant: number, settings: Settings): Iterations {
       return stalled("A step raised f. Try a larger constant, or leave it out.");
     }
     at.accept();
-    yield at.iterate({ kind: step.kind, alpha: step.alpha, gamma, solves: 1 });
+    yield at.iterate({ kind: step.kind, stepSize: step.alpha, gamma, solves: 1 });
   }
 }
 

@@ -125,7 +125,7 @@ class InexactNewton {
         if (!mayImprove) return stalled("No step along the direction lowers f.");
         this.#evaluateAgain();
       }
-      yield this.#iterate({ kind, accepted, alpha: alpha ?? 0, length: norm(d) });
+      yield this.#iterate({ kind, accepted, stepSize: alpha ?? 0, directionLength: norm(d) });
       if (accepted && kind === "last") return SHORT_STEP;
     }
   }

@@ -6,7 +6,7 @@
 
 import { pointNear } from "../../autodiff/domain.ts";
 import { Random } from "../../core/random.ts";
-import { norm, setSum } from "../../linalg/long_vector.ts";
+import { distance, norm, plus } from "../../linalg/long_vector.ts";
 import { normInf, times } from "../../linalg/vector.ts";
 import type { Task } from "../method.ts";
 import { proxWithin, type Regularizer } from "./regularizer.ts";
@@ -24,10 +24,6 @@ type Parts = Pick<Task, "box" | "constraints"> & { regularizer: Regularizer };
 
 /** The distance at which the curvature is measured, relative to x. */
 const PROBE = 1e-3;
-
-export function distance(a: Float64Array, b: Float64Array): number {
-  return norm(setSum(a.slice(), a, -1, b));
-}
 
 export class ProxStep {
   #largest = 0;
@@ -94,7 +90,7 @@ export class ProxStep {
   }
 
   #measureWith(step: number, x: Float64Array, g: Float64Array): Measured {
-    const v = setSum(x.slice(), x, -step, g), { isSeparable } = this.parts.regularizer;
+    const v = plus(x, -step, g), { isSeparable } = this.parts.regularizer;
     const z = proxWithin(this.parts, v.slice(), step, x.slice(), {
       start: x,
       isEnough: () => false,

@@ -7,7 +7,7 @@
  */
 
 import { Random } from "../../core/random.ts";
-import { dot, norm, scale, setScaled, setSum, vectors } from "../../linalg/long_vector.ts";
+import { distance, dot, norm, scale, setScaled, vectors } from "../../linalg/long_vector.ts";
 import { indexOfLargest, norm1 } from "../../linalg/vector.ts";
 import { copySigns } from "./projections.ts";
 import type { ProxControl, ProxWork } from "./regularizer.ts";
@@ -67,7 +67,7 @@ export class ReweightedProjection {
       best.map((value, i) => value - x[i]),
       best.map((value, i) => value + x[i] - 2 * target[i]),
     );
-    if (gain === undefined || gain > 1e-13 * norm(setSum(x.slice(), x, -1, target))) this.#best = x;
+    if (gain === undefined || gain > 1e-13 * distance(x, target)) this.#best = x;
   }
 
   #descend(x: Float64Array, epsilon?: Float64Array): void {

@@ -2,6 +2,7 @@
 
 import { check, checkInteger, checkNotNegative, isList } from "../../core/checks.ts";
 import { norm } from "../../linalg/long_vector.ts";
+import { sumOf } from "../../linalg/vector.ts";
 import type { Regularizer } from "./regularizer.ts";
 
 /**
@@ -86,7 +87,7 @@ export function groupL2(weight: number, groups: readonly ArrayLike<number>[]): R
   }
   return {
     isConvex: true,
-    value: (x) => weight * lengthsOf(x).reduce((sum, length) => sum + length, 0),
+    value: (x) => weight * sumOf(lengthsOf(x)),
     prox(v, step, out): void {
       out.set(v);
       lengthsOf(v).forEach((length, k) => {

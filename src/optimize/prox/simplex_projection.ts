@@ -3,10 +3,12 @@
  * Rⁿ", 1986: the entries below a level are dropped, and the level is found again from the rest.
  */
 
+import { largest } from "../../linalg/vector.ts";
+
 /** out ← the nearest point to v with z ≥ 0 and Σz = total. `out` may be v. */
 export function projectOnSimplex(v: Float64Array, total: number, out: Float64Array): void {
   // Measured from the largest entry, a small total is not lost beside a large v.
-  const top = v.reduce((most, value) => Math.max(most, value), -Infinity);
+  const top = largest(v);
   let level = -total;
   for (let before = Infinity;;) {
     let sum = 0, count = 0;

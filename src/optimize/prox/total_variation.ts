@@ -1,6 +1,6 @@
 import { check, checkNotNegative, withDefaults } from "../../core/checks.ts";
 import { dot, norm, vectors } from "../../linalg/long_vector.ts";
-import { normInf } from "../../linalg/vector.ts";
+import { normInf, sumOf } from "../../linalg/vector.ts";
 import { conjugate, type DualPair, normP, searchDualBall } from "./dual_ball.ts";
 import { NEGLIGIBLE, steepestSlope } from "./lp.ts";
 import type { ProxWork, Regularizer } from "./regularizer.ts";
@@ -37,7 +37,7 @@ export function totalVariation(weight = 1, options: TotalVariationOptions = {}):
     prox(v, step, out, control): ProxWork | void {
       const t = step * weight, b = differences(v);
       if (!(t > NEGLIGIBLE * normInf(b)) || normInf(b) === 0) return out.set(v);
-      const mean = v.reduce((sum, value) => sum + value, 0) / v.length;
+      const mean = sumOf(v) / v.length;
       let sum = 0;
       const flattening = b.map((_, i) => sum += mean - v[i]);
       if (normP(flattening, conjugate(p)) <= t) return void out.fill(mean);

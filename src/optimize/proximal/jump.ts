@@ -1,5 +1,4 @@
-import { norm, setSum } from "../../linalg/long_vector.ts";
-import { distance } from "../prox/prox_step.ts";
+import { distance, norm, plus } from "../../linalg/long_vector.ts";
 import type { Regularizer } from "../prox/regularizer.ts";
 import type { RegularizedPosition } from "./regularized_position.ts";
 
@@ -14,7 +13,7 @@ export function jump(at: RegularizedPosition, h: Regularizer, nu: number): boole
   const { x, g, f } = at.here, near = 1e-6 * norm(x);
   function stepWith(step: number): Float64Array {
     const z = x.slice();
-    h.prox(setSum(x.slice(), x, -step, g), step, z, { start: x, isEnough: () => false });
+    h.prox(plus(x, -step, g), step, z, { start: x, isEnough: () => false });
     return z;
   }
   for (let k = 0; k < RANGE && distance(stepWith(nu), x) > near; k++) nu /= 4;

@@ -83,7 +83,7 @@ export class ModelSolver {
 
     const length = this.#lengthOf(z, at.x), s = this.#s;
     const curvature = this.#curvatureAlong(s, B, 0), predicted = gain + sigma * length * length / 2;
-    const details = { nu, cauchyDecrease, cauchyLength, predicted, length, innerSteps };
+    const details = { nu, cauchyDecrease, cauchyLength, predicted, stepLength: length, innerSteps };
     return { s, z, h, predicted, length, curvature, details };
   }
 

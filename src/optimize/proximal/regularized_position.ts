@@ -3,6 +3,7 @@
 import { areEqual, dot, norm } from "../../linalg/long_vector.ts";
 import { VALUE_NOISE } from "../best_point.ts";
 import type { Iterate, Run } from "../method.ts";
+import { gradientAt } from "../objective.ts";
 import { ProxStep } from "../prox/prox_step.ts";
 import type { Regularizer } from "../prox/regularizer.ts";
 import type { Point } from "../steps/position.ts";
@@ -104,11 +105,7 @@ export class RegularizedPosition {
 
   #describe(): void {
     const { x, f, h, g } = this.here, { goal } = this.run;
-    const slopeAt = (point: Float64Array): Float64Array => {
-      const slope = new Float64Array(x.length);
-      this.#objective.gradient(point, slope);
-      return slope;
-    };
+    const slopeAt = (point: Float64Array): Float64Array => gradientAt(this.#objective, point);
     // A rough value that happens to be low must not pass for the best point.
     this.current = {
       x,

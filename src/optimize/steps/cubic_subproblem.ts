@@ -5,7 +5,7 @@
  */
 
 import { type Tridiagonalization, tridiagonalize } from "../../krylov/lanczos.ts";
-import { dot, norm, setSum } from "../../linalg/long_vector.ts";
+import { dot, norm, plus } from "../../linalg/long_vector.ts";
 import type { LinearMap } from "../../linalg/operator.ts";
 import { times } from "../../linalg/vector.ts";
 import type { NegativeCurvature } from "./eigenvalue_oracle.ts";
@@ -65,7 +65,7 @@ export class CubicModel {
     if (!(length < wanted)) return this.judge(s, sigma);
     return bestOf(...[1, -1].map((sign) => {
       const tau = sign * distanceToBoundary(length, sign * dot(s, v), 1, wanted);
-      return this.judge(setSum(s.slice(), s, tau, v), sigma);
+      return this.judge(plus(s, tau, v), sigma);
     }));
   }
 
@@ -95,7 +95,7 @@ export class CubicModel {
       if (this.#canGoOn && k < maxSteps && !isAccurate) continue;
 
       const step = stationaryStep(process.combine(y, s), gamma * y[0], length, sigma);
-      step.details = { lanczosSteps: k };
+      step.details = { innerSteps: k };
       if (!lowest || lambda >= -lowest.curvature || !T.factor(-lowest.curvature)) return step;
       const short = process.combine(T.solveFirst(-gamma), s.slice());
       return bestOf(step, this.complete(short, lowest, sigma), this.along(lowest, sigma));

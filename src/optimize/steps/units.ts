@@ -16,6 +16,9 @@ const HARMLESS_SPREAD = 100;
 /** The most that a curvature may fall at once, since it can pass through 0 by chance. */
 const SLOWEST_FALL = 0.25;
 
+/** An estimate takes about 18 products, so the next waits until CG has spent many more. */
+export const STEPS_BETWEEN_ESTIMATES = 100;
+
 export class Units {
   /** D's diagonal. */
   readonly d: Float64Array;

@@ -7,6 +7,7 @@ import { directionalByDifferences } from "../../autodiff/differences.ts";
 import { dot, norm, scale } from "../../linalg/long_vector.ts";
 import { times } from "../../linalg/vector.ts";
 import type { Box } from "../box.ts";
+import { gradientAt } from "../objective.ts";
 import { InverseBfgs } from "../steps/limited_memory.ts";
 import type { Position } from "../steps/position.ts";
 import { TruncatedCg } from "../steps/truncated_cg.ts";
@@ -82,11 +83,7 @@ export class Descent {
     g: Float64Array,
     free: (v: Float64Array) => Float64Array,
   ): Float64Array {
-    const gradient = (x: Float64Array): Float64Array => {
-      const out = new Float64Array(x.length);
-      this.model.gradient(x, out);
-      return out;
-    };
+    const gradient = (x: Float64Array): Float64Array => gradientAt(this.model, x);
     const H = (v: Float64Array, out: Float64Array): void =>
       out.set(free(directionalByDifferences(gradient, at.x, at.g, v, { domain: this.box })));
     const target = (): number => Math.min(0.01 * norm(g), dot(g, g));

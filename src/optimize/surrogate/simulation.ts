@@ -3,7 +3,7 @@
 import { CholmodFactor } from "../../../native/cholmod.ts";
 import { checkRows } from "../../../native/compressed.ts";
 import { UmfpackFactor } from "../../../native/umfpack.ts";
-import { axpy, norm, setSum } from "../../linalg/long_vector.ts";
+import { axpy, norm, plus } from "../../linalg/long_vector.ts";
 import { columnView, type Matrix } from "../../linalg/matrix.ts";
 import type { SparseMatrix } from "../../linalg/sparse_matrix.ts";
 
@@ -53,12 +53,12 @@ export function newton(
     if (isDone) return { y, factor };
     const step = r.slice(), from = y, before = norm(r);
     factor.solveInPlace("N", step);
-    if (isLinear) return { y: setSum(y.slice(), y, -1, step), factor };
+    if (isLinear) return { y: plus(y, -1, step), factor };
     factor[Symbol.dispose]?.();
     // Convergence is quadratic, so the error after so short a step is rounding.
     isDone = norm(step) <= 1e-9 * norm(y);
     for (let length = 1; length > 1e-6; length /= 2) {
-      r = residual(y = setSum(from.slice(), from, -length, step));
+      r = residual(y = plus(from, -length, step));
       if (isDone || norm(r) < before) break;
     }
   }

@@ -42,7 +42,7 @@ export interface TunableLineSearchOptions {
   /** The steps that L-BFGS remembers. @default {20} */
   memory?: number;
   /** The most steps on one model, after the first. @default {20} */
-  innerIterations?: number;
+  maxInnerSteps?: number;
   /** The error allowed in the first model. @default {0.01} */
   firstAccuracy?: number;
   /** a₁: the share of the first step's decrease that the next model must keep. @default {0.7} */
@@ -94,7 +94,7 @@ export function tunableLineSearch(options: TunableLineSearchOptions = {}): Minim
     variant: "decrease",
     direction: "lbfgs",
     memory: 20,
-    innerIterations: 20,
+    maxInnerSteps: 20,
     firstAccuracy: 0.01,
     keptShare: 0.7,
     errorShare: 0.95,
@@ -104,7 +104,7 @@ export function tunableLineSearch(options: TunableLineSearchOptions = {}): Minim
   checkChoice("variant", settings.variant, ["decrease", "yue-meerbergen", "exact"]);
   checkChoice("direction", settings.direction, ["lbfgs", "newton-cg", "gradient"]);
   checkInteger("memory", settings.memory, 1);
-  checkInteger("innerIterations", settings.innerIterations);
+  checkInteger("maxInnerSteps", settings.maxInnerSteps);
   checkPositive("firstAccuracy", settings.firstAccuracy);
   checkBetween("keptShare", settings.keptShare, 0, 1);
   checkBetween("errorShare", settings.errorShare, 0, 1);
@@ -153,7 +153,7 @@ class ModelSearch {
       }
       if (!at) break;
       const details = {
-        ...{ alpha, decrease, before, reached: from.f, error, accuracy, hitBound },
+        ...{ stepSize: alpha, decrease, before, reached: from.f, error, accuracy, hitBound },
         accepted: !isRejected,
         refinements: model.refinements,
       };
@@ -194,8 +194,8 @@ class ModelSearch {
 
   /** Step 23: lowers the model while it is trusted, and stays at the last point where it was. */
   #explore(at: Position, decrease: number, error: number): { error: number; hitBound: boolean } {
-    const model = this.#model, { propose, innerIterations } = this.settings;
-    for (let k = 0; k < (propose ? 1 : innerIterations); k++) {
+    const model = this.#model, { propose, maxInnerSteps } = this.settings;
+    for (let k = 0; k < (propose ? 1 : maxInnerSteps); k++) {
       if (!propose && this.run.goal.isMet(at.iterate())) break;
       if (!(propose ? this.#tryProposal(at, propose) : this.#descent.search(at))) break;
       const next = model.error;

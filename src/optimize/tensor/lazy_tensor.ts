@@ -24,7 +24,7 @@ import {
   type MinimizeMethod,
   type Run,
 } from "../method.ts";
-import type { Smooth } from "../objective.ts";
+import { gradientAt, type Smooth } from "../objective.ts";
 import { denseCubicStep } from "../steps/cubic_subproblem.ts";
 import { type Point, Position } from "../steps/position.ts";
 import { SpectralModel } from "../steps/spectral_model.ts";
@@ -208,11 +208,7 @@ function derivativeAt(
   { derivative }: Settings,
 ): Float64Array {
   if (order === 0) return Float64Array.of(objective.value(x));
-  if (order === 1) {
-    const g = new Float64Array(x.length);
-    objective.gradient(x, g);
-    return g;
-  }
+  if (order === 1) return gradientAt(objective, x);
   if (order === 2) {
     const H = objective.hessian(x);
     return H instanceof Matrix ? H.data.slice() : H.toDense().data;

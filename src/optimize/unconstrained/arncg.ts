@@ -33,7 +33,7 @@ export interface ArncgOptions {
    * ω follows the square root of the gradient's norm, of its smallest norm so far, or of the
    * tolerance. The second is slow once it has passed near a saddle. @default {"gradient"}
    */
-  regularizer?: "gradient" | "smallest-gradient" | "fixed";
+  variant?: "gradient" | "smallest-gradient" | "fixed";
   /**
    * θ: the local order is 1.5 at 0, and 2 from 1 on. The theorems want more than 1.
    * @default {1}
@@ -70,7 +70,7 @@ export interface ArncgOptions {
 
 const settingsOf = (options: ArncgOptions) =>
   withDefaults("arncg", options, {
-    regularizer: "gradient",
+    variant: "gradient",
     theta: 1,
     fallback: 0,
     lipschitz: undefined,
@@ -101,7 +101,7 @@ type Settings = ReturnType<typeof settingsOf>;
 export function arncg(options: ArncgOptions = {}): MinimizeMethod {
   const settings = settingsOf(options),
     { lipschitz = 1, maxInnerSteps = 1, residualCap } = settings;
-  checkChoice("regularizer", settings.regularizer, ["gradient", "smallest-gradient", "fixed"]);
+  checkChoice("variant", settings.variant, ["gradient", "smallest-gradient", "fixed"]);
   checkNotNegative("theta", settings.theta);
   checkPositive("lipschitz", lipschitz);
   checkBetween("growth", settings.growth, 1, Infinity);
@@ -118,19 +118,16 @@ export function arncg(options: ArncgOptions = {}): MinimizeMethod {
 }
 
 function* iterate(run: Run, settings: Settings): Iterations {
-  const { regularizer, theta, fallback: lambda } = settings, { goal } = run;
+  const { variant, theta, fallback: lambda } = settings, { goal } = run;
   const at = new Position(run), newtonStep = newtonStepper(run, at, settings);
   let M = settings.lipschitz ?? goal.scale;
 
   for (let previous = at.gradientNorm, least = previous; M < 1e40 * goal.scale;) {
-    const g = at.gradientNorm, before = regularizer === "gradient" ? previous : least;
+    const g = at.gradientNorm, before = variant === "gradient" ? previous : least;
     least = Math.min(least, g);
-    const size =
-      { "gradient": g, "smallest-gradient": least, "fixed": goal.tolerance }[regularizer];
+    const size = { "gradient": g, "smallest-gradient": least, "fixed": goal.tolerance }[variant];
     const cautious = Math.sqrt(size);
-    const bold = regularizer === "fixed"
-      ? cautious
-      : cautious * Math.min(1, size / before) ** theta;
+    const bold = variant === "fixed" ? cautious : cautious * Math.min(1, size / before) ** theta;
 
     let step = newtonStep(bold, M, cautious);
     const isFallback = step.kind === "over-budget" || (bold < cautious && step.isFound &&

@@ -49,7 +49,7 @@ function* iterate(run: Run, memory: number): Iterations {
     if (step) {
       H.update(at, at.trial);
       at.accept();
-      yield at.iterate({ stepLength: step.alpha });
+      yield at.iterate({ stepSize: step.alpha });
     } else if (H.isEmpty) return stalled("No step along the gradient lowers the function.");
     else H.clear();
   }

@@ -25,7 +25,7 @@ import {
 import { Position } from "../steps/position.ts";
 import { type LocalModel, ratioTestLoop } from "../steps/ratio_test.ts";
 import { TruncatedCg, type TruncatedCgOptions } from "../steps/truncated_cg.ts";
-import { Units } from "../steps/units.ts";
+import { STEPS_BETWEEN_ESTIMATES, Units } from "../steps/units.ts";
 import {
   checkTrustRegion,
   curvatureToleranceOf,
@@ -63,9 +63,6 @@ const settingsOf = (options: TrustNewtonCgOptions) =>
   });
 type Settings = ReturnType<typeof settingsOf>;
 
-/** Estimating the units takes about 18 products, so it waits until CG has spent many more. */
-const STEPS_BETWEEN_ESTIMATES = 100;
-
 /**
  * Newton's method in a trust region, from Hessian products alone. It ends where the gradient is
  * small and, with high probability, the curvature is not negative.
@@ -85,12 +82,14 @@ export function trustNewtonCg(options: TrustNewtonCgOptions = {}): MinimizeMetho
   checkBetween("accuracy", settings.accuracy, 0, 1);
   checkChoice("residualTest", settings.residualTest, ["step", "gradient"]);
   if (typeof maxInnerSteps === "number") checkInteger("maxInnerSteps", maxInnerSteps, 1);
-  else {check(
+  else {
+    check(
       maxInnerSteps === "explicit",
       "maxInnerSteps",
       'be a number or "explicit"',
       maxInnerSteps,
-    );}
+    );
+  }
   return defineMethod({
     name: "trust-newton-cg",
     isSecondOrder: true,
@@ -138,7 +137,7 @@ function iterate(run: Run, settings: Settings): Iterations {
           }
         }
         if (scaled) units.apply(s, s);
-        return { s, predicted, length, details: { exit, cgSteps: steps } };
+        return { s, predicted, length, details: { exit, innerSteps: steps } };
       },
     };
   });

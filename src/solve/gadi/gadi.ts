@@ -170,12 +170,12 @@ class Splitting implements Disposable {
         for (let tries = 0;; tries++, raises++) {
           const alpha = alphaNow(), [byM, byN] = this.#solversFor(alpha), y = z as Float64Array;
           y.set(r);
-          let innerIterations = byM.solveInPlace(y, innerTolerance);
+          let innerSteps = byM.solveInPlace(y, innerTolerance);
           scale((2 - omega) * alpha, y);
           // A multiplies the second solve's error, which is in units of 1/α.
-          innerIterations += byN.solveInPlace(y, innerTolerance * alpha / (alpha + size()));
-          if (Number.isFinite(innerIterations + norm(y))) {
-            steps.push({ precision: this.#precision, shift: alpha, innerIterations });
+          innerSteps += byN.solveInPlace(y, innerTolerance * alpha / (alpha + size()));
+          if (Number.isFinite(innerSteps + norm(y))) {
+            steps.push({ precision: this.#precision, shift: alpha, innerSteps });
             onStep(1);
             return "out-of-steps";
           }
