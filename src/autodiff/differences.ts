@@ -24,7 +24,7 @@ const NEAR_ZERO = 0.01;
 /**
  * The relative step that balances rounding against curvature, for values that are good to `noise`.
  */
-const stepFor = (noise: number): number => Math.cbrt(noise);
+export const stepFor = (noise: number): number => Math.cbrt(noise);
 
 /** The relative error of a central difference of exact values. */
 export const DIFFERENCE_NOISE = stepFor(Number.EPSILON) ** 2;
@@ -44,33 +44,16 @@ export function jacobianByDifferences(
   return J;
 }
 
-function raiseTerms(terms: Float64Array, slopes: Float64Array, distance: number): Float64Array {
+/** Raises each term to what its slope makes of a distance. */
+export function raiseTerms(
+  terms: Float64Array,
+  slopes: Float64Array,
+  distance: number,
+): Float64Array {
   slopes.forEach((slope, i) => {
     if (Math.abs(slope * distance) > terms[i]) terms[i] = Math.abs(slope * distance);
   });
   return terms;
-}
-
-/** How far each entry of `J`, the result of {@linkcode jacobianByDifferences}, may be off. */
-export function errorOfDifferences(
-  F: VectorFunction,
-  x: Float64Array,
-  J: Matrix,
-  domain?: Domain,
-): Matrix {
-  // Eight times the noise doubles the step, which shows the error that curvature causes.
-  const errors = jacobianByDifferences(F, x, { noise: 8 * Number.EPSILON, domain }),
-    terms = F(x).map(Math.abs);
-  x.forEach((value, j) => raiseTerms(terms, columnView(J, j), value));
-  for (let j = 0; j < x.length; j++) {
-    const step = stepFor(Number.EPSILON) * Math.max(1, Math.abs(x[j]));
-    const column = columnView(errors, j), slopes = columnView(J, j);
-    column.forEach((coarser, i) => {
-      const rounding = Number.EPSILON * terms[i] / (4 * step);
-      column[i] = Math.abs(coarser - slopes[i]) + rounding;
-    });
-  }
-  return errors;
 }
 
 /** ∂F/∂xⱼ, given `atX` = F(x). It is 0 for a variable that its domain fixes. */

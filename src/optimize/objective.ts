@@ -1,9 +1,9 @@
 /** The function that a method sees: counted, and with every derivative filled in. */
 
+import { errorOfDifferences } from "../autodiff/difference_errors.ts";
 import {
   DIFFERENCE_NOISE,
   directionalByDifferences,
-  errorOfDifferences,
   jacobianByDifferences,
   type VectorFunction,
 } from "../autodiff/differences.ts";
@@ -18,7 +18,6 @@ import { vectors } from "../linalg/long_vector.ts";
 import { Matrix, symmetricFromProducts } from "../linalg/matrix.ts";
 import { applyMap, type LinearMap, shapeOf } from "../linalg/operator.ts";
 import { SparseMatrix } from "../linalg/sparse_matrix.ts";
-import { VALUE_NOISE } from "./best_point.ts";
 import type { Box } from "./box.ts";
 import type { Meter } from "./meter.ts";
 import type { Problem } from "./problem.ts";
@@ -224,33 +223,6 @@ function asVector(objective: Smooth): VectorFunction {
 }
 
 function errorOf(objective: Smooth, x: Float64Array, g: Float64Array, box?: Box): Float64Array {
-  const errors = errorOfDifferences(asVector(objective), x, new Matrix(1, g.length, g), box).data;
-  const f = objective.value(x);
-  return errors.map((error, i) =>
-    Math.abs(g[i]) <= 4 * error && hasHiddenSlope(objective, x, f, i, box) ? Infinity : error
-  );
-}
-
-/**
- * Whether f ignores the steps of the differences, but falls to one side over a longer one. That is
- * a variable whose scale is far above its present value, which would pass for solved.
- */
-function hasHiddenSlope(
-  objective: Smooth,
-  x: Float64Array,
-  f: number,
-  i: number,
-  box?: Box,
-): boolean {
-  const point = x.slice(), size = Math.max(1, Math.abs(x[i]));
-  function changeBy(step: number): number {
-    point[i] = x[i] + step;
-    return objective.value(box?.project(point) ?? point) - f;
-  }
-  for (let step = 1e-5; step < 1e12; step *= 100) {
-    const ahead = changeBy(step * size), behind = changeBy(-step * size);
-    if (Math.abs(ahead) + Math.abs(behind) <= VALUE_NOISE * Math.abs(f)) continue;
-    return step > 1e-5 && ahead * behind < 0 && Math.abs(ahead + behind) < 0.1 * Math.abs(ahead);
-  }
-  return false;
+  const J = new Matrix(1, g.length, g);
+  return errorOfDifferences(asVector(objective), x, J, Float64Array.of(1), box);
 }

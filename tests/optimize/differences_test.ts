@@ -1,7 +1,7 @@
-import { minimize } from "../../mod.ts";
+import { leastSquares, minimax, minimize } from "../../mod.ts";
 import { cutestEntries, readCutest } from "../../scripts/experiments/cutest.ts";
 import { recheck } from "../../src/report/recheck.ts";
-import { assertLessOrEqual } from "../support/assert.ts";
+import { assertEquals, assertLessOrEqual, assertStringIncludes } from "../support/assert.ts";
 import { dataTest } from "../support/files.ts";
 
 dataTest("what converges on finite differences holds with the exact derivatives", async () => {
@@ -19,4 +19,19 @@ dataTest("what converges on finite differences holds with the exact derivatives"
     converged++;
   }
   assertLessOrEqual(0.75 * entries.length, converged);
+});
+
+Deno.test("a slope that the differences cannot see is not called a solution, in any function", () => {
+  // It is captured, which rules out exact derivatives.
+  const unit = 1e14, bowl = ([x, y]) => (x - 1) ** 2 + (y / unit - 1) ** 2;
+  const results = [
+    minimize(bowl, [3, 0]),
+    minimax((x) => [bowl(x), -5], [3, 0]),
+    leastSquares(([x, y]) => [x - 1, y / unit - 1, x + y / unit - 2], [3, 0]),
+    minimize(([x]) => (x - 2) ** 2, [3, 0], { inequalities: ([x, y]) => [x - 1 - y / unit] }),
+  ];
+  for (const { status, message } of results) {
+    assertEquals(status, "precision-limit");
+    assertStringIncludes(message, "miss the slope");
+  }
 });

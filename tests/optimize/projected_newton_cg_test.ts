@@ -56,10 +56,10 @@ Deno.test("each step is feasible and keeps its lemma, and the end meets Theorem 
     const { points, history, x, status } = trace(problem, filled(N, 0), { lower: -1, upper: 2 });
     assertEquals(status, "converged");
 
-    history.forEach(({ details: { kind, stepLength } }, k) => {
-      const [from, to] = points.slice(k), d = to.map((value, i) => (value - from[i]) / stepLength);
+    history.forEach(({ details: { kind, stepSize } }, k) => {
+      const [from, to] = points.slice(k), d = to.map((value, i) => (value - from[i]) / stepSize);
       const g = gradient(from), Hd = H.multiply(d), isNear = (i) => distance(from[i]) <= EPSILON;
-      const gain = -stepLength * (dot(g, d) + stepLength * dot(d, Hd) / 2);
+      const gain = -stepSize * (dot(g, d) + stepSize * dot(d, Hd) / 2);
       kinds.add(kind);
       assert(to.every((value) => distance(value) >= 0) && gain > 0);
       if (kind === "gradient") {

@@ -1,4 +1,4 @@
-import { errorOfDifferences } from "../../autodiff/differences.ts";
+import { errorOfDifferences } from "../../autodiff/difference_errors.ts";
 import type { PlainFunction } from "../../autodiff/differentiable.ts";
 import { check, checkBoolean, checkOptions, type VectorLike } from "../../core/checks.ts";
 import { displayable } from "../../core/display.ts";
@@ -101,8 +101,7 @@ export function minimizeLargest(
       gradientError({ x, multipliers }) {
         if (given.derivatives.source !== "finite-differences") return undefined;
         const J = given.jacobian(x).matrix().toDense();
-        return errorOfDifferences(given.values, x, J, task.box).transpose()
-          .multiply(netOf(multipliers!).map(Math.abs));
+        return errorOfDifferences(given.values, x, J, netOf(multipliers!), task.box);
       },
     },
     task.box,

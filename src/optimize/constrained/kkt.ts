@@ -1,4 +1,4 @@
-import { errorOfDifferences } from "../../autodiff/differences.ts";
+import { errorOfDifferences } from "../../autodiff/difference_errors.ts";
 import { Random } from "../../core/random.ts";
 import { norm } from "../../linalg/long_vector.ts";
 import type { LinearMap } from "../../linalg/operator.ts";
@@ -88,8 +88,8 @@ export class KktConditions implements Conditions {
     const at = new Sample(this.task, x), ofObjective = objective.gradientError?.(x, at.gradient());
     if (constraints.derivatives.source !== "finite-differences" || !multipliers) return ofObjective;
     const J = at.jacobian().matrix().toDense();
-    return errorOfDifferences((point) => constraints.values(point), x, J, box).transpose()
-      .multiply(multipliers.map(Math.abs)).map((error, j) => error + (ofObjective?.[j] ?? 0));
+    return errorOfDifferences((point) => constraints.values(point), x, J, multipliers, box)
+      .map((error, j) => error + (ofObjective?.[j] ?? 0));
   }
 
   #sizesAtStart(): Sizes {

@@ -1,4 +1,4 @@
-import { errorOfDifferences } from "../../autodiff/differences.ts";
+import { errorOfDifferences } from "../../autodiff/difference_errors.ts";
 import { Differentiable, type PlainFunction } from "../../autodiff/differentiable.ts";
 import {
   check,
@@ -98,10 +98,10 @@ export function leastSquares<Data = undefined>(
     return {
       values: F.values,
       jacobian: (p) => F.jacobian(p),
-      jacobianError: (p) =>
+      gradientError: (p, weights) =>
         F.derivatives.source === "generated"
           ? undefined
-          : errorOfDifferences(F.values, p, F.jacobian(p), box),
+          : errorOfDifferences(F.values, p, F.jacobian(p), weights, box),
       get derivatives() {
         return F.derivatives;
       },

@@ -16,8 +16,8 @@ import { Linearization } from "./linearization.ts";
 export interface Residuals {
   values(p: Float64Array): Float64Array;
   jacobian(p: Float64Array): Matrix;
-  /** How far each entry of the Jacobian may be off, if that is by more than rounding. */
-  jacobianError?(p: Float64Array): Matrix | undefined;
+  /** How far each entry of Jᵀ·weights may be off, if that is by more than rounding. */
+  gradientError?(p: Float64Array, weights: Float64Array): Float64Array | undefined;
   readonly derivatives: Derivatives;
 }
 
@@ -86,10 +86,7 @@ export class SumOfSquares implements Objective {
   }
 
   gradientError(x: Float64Array): Float64Array | undefined {
-    const errors = this.residuals.jacobianError?.(x);
-    if (!errors) return undefined;
-    const sizes = this.#weighted(this.at(x).r.map(Math.abs));
-    return errors.transpose().multiply(sizes);
+    return this.residuals.gradientError?.(x, this.#weighted(this.at(x).r.slice()));
   }
 
   #evaluate(x: Float64Array): Evaluation {
