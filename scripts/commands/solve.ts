@@ -28,11 +28,11 @@ import { isRank, launch, RANK_FLAGS, RANK_HELP } from "./launch.ts";
 
 const help = `Usage: scripts/run solve MATRIX [options]
 
-Solves Ax = b for the matrix in a Matrix Market file, gzipped or not, and bounds the error of x.
-A rectangular matrix gets the least-squares solution.
+Solves Ax = b, and bounds the error of x. A rectangular matrix gets the least-squares solution. Files
+may be Matrix Market, Harwell-Boeing, Rutherford-Boeing, npy, CSV, TSV or aligned text, gzipped or not.
 
-  --rhs FILE           b, as a Matrix Market file of one or more columns (default: all ones)
-  --out FILE           write x there, as a Matrix Market file
+  --rhs FILE           b, in one or more columns (default: all ones)
+  --out FILE           write x there: as its ending says (npy, csv, tsv, txt), or as Matrix Market
   --accuracy KIND      full (default) or backward
   --method NAME        auto (default), transprecision, refinement, gmres-ir, cg, variable-cg,
                        conjugate-residual, gmres or gadi

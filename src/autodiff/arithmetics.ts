@@ -5,7 +5,7 @@ import { Interval } from "../precision/interval.ts";
 import { INTERVAL_FUNCTIONS, wholeLine } from "../precision/interval_functions.ts";
 import { rounderFor } from "../precision/round.ts";
 
-export interface Arithmetic<T> {
+export interface NumberSystem<T> {
   from(value: number): T;
   add(a: T, b: T): T;
   multiply(a: T, b: T): T;
@@ -19,7 +19,7 @@ export interface Arithmetic<T> {
 }
 
 /** Every result is rounded to the nearest number of the format. */
-export function roundedArithmetic(format: Format): Arithmetic<number> {
+export function roundedArithmetic(format: Format): NumberSystem<number> {
   const rounder = rounderFor(format, {});
   return {
     from: (value) => rounder.round(value),
@@ -39,7 +39,7 @@ export function roundedArithmetic(format: Format): Arithmetic<number> {
 }
 
 /** Every result is an interval of the format that contains the exact one. */
-export function intervalArithmetic(format: Format): Arithmetic<Interval> {
+export function intervalArithmetic(format: Format): NumberSystem<Interval> {
   return {
     from: (value) =>
       Number.isFinite(value) ? new Interval(value, value, format) : wholeLine(format),

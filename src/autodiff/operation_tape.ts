@@ -1,4 +1,4 @@
-import type { Arithmetic } from "./arithmetics.ts";
+import type { NumberSystem } from "./arithmetics.ts";
 import { type CompiledRule, compileRule, isExactly } from "./rule_compiler.ts";
 import type { Formula, Rule } from "./rules.ts";
 import { Active, type Backend, type Comparison, type Evaluator, type Scalar } from "./runtime.ts";
@@ -29,7 +29,7 @@ export class OperationTape<T> implements Backend {
   #size = 0;
   #variables = 0;
 
-  constructor(private readonly arithmetic: Arithmetic<T>) {}
+  constructor(private readonly arithmetic: NumberSystem<T>) {}
 
   /** What is done with a plain value cannot be followed, so it is certain only for a point. */
   readonly values: Readonly<Record<number, number>> = new Proxy({}, {

@@ -1,6 +1,6 @@
 /** Turns the text of a rule into functions of another arithmetic. */
 
-import type { Arithmetic } from "./arithmetics.ts";
+import type { NumberSystem } from "./arithmetics.ts";
 import type { acorn } from "../core/dependencies.ts";
 import type { Rule } from "./rules.ts";
 import { methodOf, type Node, parseExpression } from "./syntax.ts";
@@ -15,7 +15,7 @@ export interface CompiledRule<T> {
   slopes: Expression<T>[];
 }
 
-export function compileRule<T>(rule: Rule, arithmetic: Arithmetic<T>): CompiledRule<T> {
+export function compileRule<T>(rule: Rule, arithmetic: NumberSystem<T>): CompiledRule<T> {
   const compile = (text: string): Expression<T> => expressionOf(parseExpression(text), arithmetic);
   return {
     onConstants: new Function("a", "b", `return ${rule.value};`) as (a: number) => number,
@@ -24,11 +24,11 @@ export function compileRule<T>(rule: Rule, arithmetic: Arithmetic<T>): CompiledR
   };
 }
 
-export function isExactly<T>({ lower, upper }: Arithmetic<T>, a: T, value: number): boolean {
+export function isExactly<T>({ lower, upper }: NumberSystem<T>, a: T, value: number): boolean {
   return lower(a) === value && upper(a) === value;
 }
 
-function expressionOf<T>(root: Node, arithmetic: Arithmetic<T>): Expression<T> {
+function expressionOf<T>(root: Node, arithmetic: NumberSystem<T>): Expression<T> {
   const { from, add, multiply, divide, negate, named } = arithmetic;
   const operators: Record<string, (a: T, b: T) => T> = {
     "+": add,

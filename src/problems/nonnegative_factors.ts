@@ -8,6 +8,7 @@ import {
   toFiniteVector,
   type VectorLike,
 } from "../core/checks.ts";
+import { displayable } from "../core/display.ts";
 import { Random } from "../core/random.ts";
 import { areEqual, dot, scale } from "../linalg/long_vector.ts";
 import { Matrix } from "../linalg/matrix.ts";
@@ -64,7 +65,7 @@ export function nonnegativeFactors(
     data.set(given?.data ?? halfNormal(data.length, random, Math.sqrt(meanSize(V.data) / rank)));
   }
   const result = minimize(factorizationProblem(V, rank), x0, rest);
-  return { ...result, ...factorsIn(result.x.slice(), V, rank) };
+  return displayable({ ...result, ...factorsIn(result.x.slice(), V, rank) });
 }
 
 /** Its variables are W and then Y, by columns. */

@@ -5,6 +5,7 @@
  */
 
 import { check, checkOptions, checkPositive, toFiniteVector } from "../core/checks.ts";
+import { displayable } from "../core/display.ts";
 import { InputError } from "../core/errors.ts";
 import { columnView, Matrix } from "../linalg/matrix.ts";
 import { shapeOf } from "../linalg/operator.ts";
@@ -95,7 +96,7 @@ export function stabilize(plant: ControlSystem, options: StabilizeOptions = {}):
   const task = bareTask(x0, { ...settings, regularizer: twoCones(m) });
   const result = findRoot(task, ownFunctions(equations, task), settings),
     [X, , K] = split(result.x);
-  return { ...result, gain: K, lyapunov: X.add(I) };
+  return displayable({ ...result, gain: K, lyapunov: X.add(I) });
 }
 
 /** The set whose first two blocks of m variables are semidefinite. */

@@ -1,6 +1,6 @@
 /** Values and gradients in double-double, against which intervals are checked. */
 
-import type { Arithmetic } from "../../../src/autodiff/arithmetics.ts";
+import type { NumberSystem } from "../../../src/autodiff/arithmetics.ts";
 import { DoubleDouble } from "../../../src/precision/double_double.ts";
 
 type Wide = DoubleDouble;
@@ -38,7 +38,7 @@ const FUNCTIONS: Record<string, (a: Wide, b: Wide) => Wide> = {
   pow: (a, b) => Number.isInteger(b.hi) && b.lo === 0 ? a.pow(b.hi) : exp(b.multiply(log(a))),
 };
 
-export const DOUBLE_DOUBLE: Arithmetic<Wide> = {
+export const DOUBLE_DOUBLE: NumberSystem<Wide> = {
   from: (value) => new DoubleDouble(value),
   add: (a, b) => a.add(b),
   multiply: (a, b) => a.multiply(b),

@@ -1,6 +1,7 @@
 /** Optimal transport and barycenters of discrete distributions. */
 
 import { check, checkOptions, toFiniteVector, type VectorLike } from "../../core/checks.ts";
+import { displayable } from "../../core/display.ts";
 import { Matrix } from "../../linalg/matrix.ts";
 import { norm1, smallest } from "../../linalg/vector.ts";
 import { Couplings, type Source } from "./couplings.ts";
@@ -59,7 +60,10 @@ export function optimalTransport(
     q.shares,
   );
   const { plans, target: _, ...outcome } = runSchedule(couplings, C.range, schedule);
-  return { plan: C.spread(plans[0].scale(p.total), p, q), ...C.inUnits(outcome, p.total) };
+  return displayable({
+    plan: C.spread(plans[0].scale(p.total), p, q),
+    ...C.inUnits(outcome, p.total),
+  });
 }
 
 /**
@@ -101,11 +105,11 @@ export function barycenter(
     weight: weights[l] / total,
   }));
   const { plans, target, ...outcome } = runSchedule(new Couplings(sources), C.range, schedule);
-  return {
+  return displayable({
     masses: target,
     plans: plans.map((plan, l) => C.spread(plan, given[l], everywhere)),
     ...C.inUnits(outcome, 1),
-  };
+  });
 }
 
 /** A distribution without its empty places, whose logarithms would be infinite. */

@@ -1,8 +1,8 @@
 /** A problem's `evaluate`, for a function that can run on any backend. */
 
 import {
-  type Arithmetic,
   intervalArithmetic,
+  type NumberSystem,
   roundedArithmetic,
 } from "../../autodiff/arithmetics.ts";
 import { OperationTape } from "../../autodiff/operation_tape.ts";
@@ -35,7 +35,7 @@ export function programOf(
   };
 }
 
-export function sweeper<T>(program: ScalarProgram, arithmetic: Arithmetic<T>): Sweeper<T> {
+export function sweeper<T>(program: ScalarProgram, arithmetic: NumberSystem<T>): Sweeper<T> {
   const tape = new OperationTape(arithmetic), run = program(tape), variables = new Variables(tape);
   return (x, withGradient) => {
     const output = run(variables.at(x)), gradient = withGradient ? tape.gradient(output) : [];

@@ -3,6 +3,7 @@
 import { gemm, gemv } from "../../../native/blas.ts";
 import { check, checkNotNegative, toFiniteVector, type VectorLike } from "../../core/checks.ts";
 import { InputError } from "../../core/errors.ts";
+import { takeRows } from "../../linalg/compress.ts";
 import { areEqual, axpy, dot, scale } from "../../linalg/long_vector.ts";
 import { columnView, Matrix } from "../../linalg/matrix.ts";
 import { addSparseProduct, fromCompressed, SparseMatrix } from "../../linalg/sparse_matrix.ts";
@@ -141,16 +142,7 @@ function rowsOf(A: Features, indices: Int32Array): Features {
     }
     return part;
   }
-  const rowStart = new Int32Array(rows + 1);
-  indices.forEach((i, k) => rowStart[k + 1] = rowStart[k] + A.rowStart[i + 1] - A.rowStart[i]);
-  const columns = new Int32Array(rowStart[rows]), values = new Float64Array(rowStart[rows]);
-  for (let k = 0, to = 0; k < rows; k++) {
-    for (let from = A.rowStart[indices[k]]; to < rowStart[k + 1]; from++, to++) {
-      columns[to] = A.columns[from];
-      values[to] = A.values[from];
-    }
-  }
-  return fromCompressed({ rows, cols, rowStart, columns, values });
+  return fromCompressed(takeRows(A, indices));
 }
 
 /** The sum of the terms, in place of their mean. */

@@ -1,4 +1,5 @@
 import { checkChoice, checkOptions } from "../../core/checks.ts";
+import { displayable } from "../../core/display.ts";
 import { InputError } from "../../core/errors.ts";
 import type { SparseMatrix } from "../../linalg/sparse_matrix.ts";
 import { Triplets } from "../../linalg/triplets.ts";
@@ -69,13 +70,13 @@ export function powerFlow(tables: PowerTables, options: PowerFlowOptions = {}): 
 
   const state = equations.stateOf(result.x),
     power = network.power(state).map((S) => S * tables.baseMVA);
-  return {
+  return displayable({
     ...result,
     magnitudes: state.slice(0, N),
     angles: state.slice(N).map((angle) => angle * 180 / Math.PI),
     activePower: power.slice(0, N),
     reactivePower: power.slice(N),
-  };
+  });
 }
 
 /** The entries `given` of the power less a target, as functions of the state's `unknowns`. */
