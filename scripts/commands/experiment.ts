@@ -2,9 +2,9 @@ import { InputError } from "../../mod.ts";
 import { reasonOf } from "../../src/core/errors.ts";
 import { stringify } from "../../src/io/csv.ts";
 import { writeText } from "../../src/io/files.ts";
-import { htmlPage, type PagePart } from "../../src/report/mod.ts";
 import { type Experiment, type Finding, Lab, type Row } from "../experiments/lab.ts";
 import { EXPERIMENTS } from "../experiments/mod.ts";
+import { experimentPage, indexPage, type Outcome, verdictRow } from "../experiments/pages.ts";
 import {
   type Command,
   EXIT,
@@ -43,21 +43,19 @@ async function run(args: readonly string[]): Promise<number> {
     throw new InputError(`Cannot make the folder ${out}: ${reasonOf(error)}`);
   });
 
-  const findings: Record<string, Finding[]> = {}, index: PagePart[] = [];
+  const outcomes: Outcome[] = [];
   for (const [name, experiment] of chosen) {
     const lab = new Lab(full, seed, (text) => showProgress(`${name}: ${text}`));
     await experiment.run(lab);
     showProgress("");
     await save(`${out}/${name}`, experiment, lab);
     if (!json) print(experiment, lab.findings, `${out}/${name}.html`);
-    findings[name] = lab.findings;
-    index.push({ heading: experiment.title }, { link: experiment.paper, to: `${name}.html` }, {
-      table: lab.findings.map(toRow),
-    });
+    outcomes.push({ name, experiment, findings: lab.findings });
   }
-  if (isAll) await writeText(`${out}/index.html`, [htmlPage("Experiments", index)]);
-  if (json) printJson(findings);
-  return Object.values(findings).flat().some(({ failed }) => failed) ? EXIT.failure : EXIT.success;
+  if (isAll) await writeText(`${out}/index.html`, [indexPage(outcomes)]);
+  if (json) printJson(Object.fromEntries(outcomes.map(({ name, findings }) => [name, findings])));
+  const hasFailed = outcomes.some(({ findings }) => findings.some(({ failed }) => failed));
+  return hasFailed ? EXIT.failure : EXIT.success;
 }
 
 function list(json: boolean): number {
@@ -75,35 +73,18 @@ function lookUp(name: string): [string, Experiment] {
   );
 }
 
-function toRow({ claim, paper, ours, verdict, reason, failed }: Finding): Row {
-  return {
-    claim,
-    paper,
-    ours,
-    verdict: `${failed ? "FAILED: " : ""}${verdict}${reason ? `: ${reason}` : ""}`,
-  };
-}
-
 function print({ title, paper }: Experiment, findings: Finding[], page: string): void {
   console.log(`${title}\n${paper}\n`);
-  for (const { claim, paper, ours, verdict } of findings.map(toRow)) {
+  for (const { claim, paper, ours, verdict } of findings.map(verdictRow)) {
     console.log(`  ${claim}\n    paper:   ${paper}\n    ours:    ${ours}\n    verdict: ${verdict}`);
   }
   console.log(`\nWrote ${page}\n`);
 }
 
-async function save(stem: string, { title, paper, setup }: Experiment, lab: Lab): Promise<void> {
-  const verdicts = lab.findings.map(toRow);
-  const parts: PagePart[] = [
-    { text: paper },
-    { text: `${setup} Seed ${lab.seed}, ${lab.full ? "full" : "default"} size.` },
-    { table: verdicts },
-    ...lab.figures.map((svg) => ({ svg })),
-  ];
-  if (lab.rows.length > 0) parts.push({ heading: "Data" }, { table: lab.rows });
-  await writeText(`${stem}.html`, [htmlPage(title, parts)]);
+async function save(stem: string, experiment: Experiment, lab: Lab): Promise<void> {
+  await writeText(`${stem}.html`, [experimentPage(experiment, lab)]);
   await writeCsv(`${stem}.csv`, lab.rows);
-  await writeCsv(`${stem}-verdicts.csv`, verdicts);
+  await writeCsv(`${stem}-verdicts.csv`, lab.findings.map(verdictRow));
 }
 
 function writeCsv(path: string, rows: Row[]): Promise<void> {

@@ -9,7 +9,8 @@ export interface Experiment {
   run(lab: Lab): void | Promise<void>;
 }
 
-export type Verdict = "matches" | "same trend" | "differs" | "cannot be reproduced";
+export const VERDICTS = ["matches", "same trend", "differs", "cannot be reproduced"] as const;
+export type Verdict = typeof VERDICTS[number];
 
 export interface Comparison {
   claim: string;

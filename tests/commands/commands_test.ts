@@ -1,5 +1,6 @@
 import { readMatrix } from "../../mod.ts";
 import { Lab } from "../../scripts/experiments/lab.ts";
+import { indexPage } from "../../scripts/experiments/pages.ts";
 import { assertEquals, assertMatch, assertStringIncludes } from "../support/assert.ts";
 import { ROOT, run, scratch } from "../support/files.ts";
 
@@ -113,4 +114,20 @@ Deno.test("a missed tolerance fails an experiment, and an observation never does
     "differs",
     true,
   ], ["differs", false]]);
+});
+
+Deno.test("the index counts each paper's verdicts over its experiments, and marks a failure", () => {
+  const outcome = (name, paper, ...holds) => {
+    const lab = new Lab(false, 0, () => {});
+    for (const held of holds) lab.require({ claim: "c", paper: "1", ours: "1" }, held);
+    return { name, experiment: { title: name, paper }, findings: lab.findings };
+  };
+  const page = indexPage([
+    outcome("a", "First", true, true),
+    outcome("b", "Second", true, false),
+    outcome("c", "First", true),
+  ]);
+  assertStringIncludes(page, "<td>First</td><td>a, c</td><td>matches (3)</td>");
+  assertStringIncludes(page, "<td>Second</td><td>b</td><td>FAILED: matches (1), differs (1)</td>");
+  assertStringIncludes(page, '<a href="c.html">');
 });

@@ -15,7 +15,7 @@ export function seedsOf(lab: Lab, count: number): number[] {
 }
 
 /** Exact mode first, and then κₛ from the least up. */
-export const MODES: Record<string, MinimizeMethod> = {
+const MODES: Record<string, MinimizeMethod> = {
   "exact": ir2n({ prox: "exact" }),
   "1e-7": ir2n({ proxShare: 1e-7 }),
   "1e-3": ir2n({ proxShare: 1e-3 }),
