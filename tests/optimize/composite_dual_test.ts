@@ -7,7 +7,7 @@ import { solveDual } from "../../src/optimize/composite/dual.ts";
 import { dualAt } from "../../src/optimize/composite/dual_function.ts";
 import { gaussNewtonStep } from "../../src/optimize/composite/gauss_newton.ts";
 import { Model } from "../../src/optimize/composite/model.ts";
-import { CONSTRAINTS, LARGEST, scaledNorm } from "../../src/optimize/composite/outer.ts";
+import { CONSTRAINTS, LARGEST, logSumExp, scaledNorm } from "../../src/optimize/composite/outer.ts";
 import { isGlobal, solveSubproblem } from "../../src/optimize/composite/subproblem.ts";
 import { Meter } from "../../src/optimize/meter.ts";
 import { assert, assertAlmostEquals, assertLessOrEqual } from "../support/assert.ts";
@@ -54,7 +54,7 @@ Deno.test("max(−d² + 2d, −d² − 2d) + |d|³ is reported with a duality ga
 Deno.test("no point of a grid lies below the dual's bound, or below a step that is called global", () => {
   const random = new Random(0), grid = Array.from({ length: 21 }, (_, k) => (k - 10) / 5);
   let gaps = 0, globals = 0;
-  for (const outer of [LARGEST, CONSTRAINTS, scaledNorm()]) {
+  for (const outer of [LARGEST, CONSTRAINTS, scaledNorm(), logSumExp(0.3)]) {
     for (
       const [order, nonsmooth] of [[1], [2], [2], [2], [1, { regularizer: l1(0.5) }], [1, {
         box: Box.from(2, -0.2, 0.4),

@@ -46,6 +46,41 @@ Deno.test("every form of GCHO reaches a published minimum, with multipliers that
   }
 });
 
+Deno.test("with smoothing, minimax minimizes the log-sum-exp, within τ·log m of the maximum", () => {
+  for (const order of [1, 2]) {
+    for (const smoothing of [10, 0.1, 1e-3]) {
+      const { x, f, status, multipliers } = minimax(cb2, [2, 2], {
+        method: gcho({ order }),
+        data: 1,
+        smoothing,
+      });
+      const terms = cb2(x).map((value) => Math.exp((value - f) / smoothing));
+      assertEquals(status, "converged");
+      assertAlmostEquals(terms[0] + terms[1] + terms[2], 1, 1e-11);
+      terms.forEach((term, i) => assertAlmostEquals(multipliers[i], term, 1e-11));
+      for (const j of [0, 1]) {
+        assertAlmostEquals(cb2Slopes(x).reduce((sum, g, i) => sum + terms[i] * g[j], 0), 0, 1e-8);
+      }
+      assert(f >= 1.9522244 && f <= 1.9522246 + smoothing * Math.log(3));
+    }
+  }
+});
+
+Deno.test("a smoothed maximum of many rows counts every one of them", () => {
+  // Σ cosh((x − tᵢ)/τ) is least where e^(2x/τ) = Σ e^(tᵢ/τ) / Σ e^(−tᵢ/τ).
+  const data = Array.from({ length: 60 }, (_, i) => (i / 30) ** 2);
+  for (const smoothing of [1, 0.02]) {
+    const sum = (sign) => data.reduce((total, t) => total + Math.exp(sign * t / smoothing), 0);
+    const { x, status } = minimax(([x], points) => points.map((t) => x - t), [7], {
+      data,
+      absolute: true,
+      smoothing,
+    });
+    assertEquals(status, "converged");
+    assertAlmostEquals(x[0], smoothing / 2 * Math.log(sum(1) / sum(-1)), 1e-8);
+  }
+});
+
 Deno.test("minimax is indifferent to scale, and takes bounds and a regularizer", () => {
   for (const data of [1e-12, 1e12]) {
     const { f, status } = minimax(cb2, [2, 2], { data });
@@ -217,6 +252,7 @@ Deno.test("misuse of the composite methods throws, and names the argument", () =
     const [call, part] of [
       [() => gcho({ order: 3 }), "without a subproblem"],
       [() => gcho({ weight: 0 }), "weight"],
+      [() => minimax(cb2, [1, 1], { smoothing: -1 }), "smoothing"],
       [() => mta({ order: 1, constraintOrder: 2 }), "constraintOrder"],
       [() => rhota({ rho: 1 }), '"rho"'],
       [() => minimax(3, [1]), "F must"],

@@ -77,6 +77,43 @@ Deno.test("with noise, each step and the best gradient mapping keep to their bou
   }
 });
 
+Deno.test("the manual's constants for other oracles keep each step to its bound", () => {
+  const holder = (H, nu, q, delta) => {
+    const share = (1 + nu - q) / (2 - q);
+    return 2 * share * (H / (1 + nu)) ** (1 / share) * ((1 - share) / delta) ** (1 / share - 1);
+  };
+  const cases = [
+    // The gradient at a point 0.05 away.
+    [([x]) => 2 * x * x, ([x]) => 4 * (x + 0.05), { degree: 1, error: 0.2, lipschitz: 4 }],
+    // max over u of 3ux − u², whose maximizer is found to 0.1.
+    [([x]) => 2.25 * x * x, ([x]) => 3 * (1.5 * x - 0.1), {
+      degree: 1,
+      error: 0.3,
+      lipschitz: 4.5,
+    }],
+    // A subgradient of |x|, and the gradient of |x|^1.5.
+    ...[[0, 2, 0.5], [0.5, 1.5 * Math.SQRT2, 1]].map(([nu, H, degree]) => [
+      ([x]) => Math.abs(x) ** (1 + nu),
+      ([x]) => (1 + nu) * Math.sign(x) * Math.abs(x) ** nu,
+      { degree, error: 0.1, lipschitz: holder(H, nu, degree, 0.1) },
+    ]),
+  ];
+  for (const [value, slope, constants] of cases) {
+    const { degree: q, error, lipschitz: L } = constants;
+    const oracle = (x, _, out) => void out.fill(slope(x));
+    const { history, f: lowest } = minimize({ n: 1, value }, [1], {
+      method: inexactPgm({ ...constants, oracle }),
+      maxIterations: 500,
+    });
+    const allowance = (2 - q) * error ** (2 / (2 - q)) / (2 * L ** (q / (2 - q)));
+    history.forEach(({ f, details: { stepSize, mapping } }, k) => {
+      const last = history[k - 1]?.f ?? value([1]);
+      assertLessOrEqual(f, last - stepSize * mapping ** 2 / 2 + allowance);
+    });
+    assertLessOrEqual(lowest, 0.05);
+  }
+});
+
 Deno.test("the schedules and the horizon set the error and the step size", () => {
   const problem = regression(30, 10, "log", 0), asked = [], shared = { error: 0.5, lipschitz: 10 };
   const steps = (options) =>

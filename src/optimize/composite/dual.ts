@@ -84,11 +84,10 @@ function startOf(model: Model): DualPoint | undefined {
 }
 
 /** The model's value at the Lagrangian's minimum less the dual's, in which h cancels. */
-function gapAt(model: Model, { z, gradient, minimum, taylor }: DualPoint): number {
-  const changes = model.rowChanges(minimum.d, taylor), { c, outer } = model.data;
+function gapAt(model: Model, { smoothValue, minimum, taylor }: DualPoint): number {
+  const changes = model.rowChanges(minimum.d, taylor);
   if (model.breaks(changes)) return Infinity;
-  const atZero = outer.set === "ball" ? outer.radius * norm(c) : 0;
-  return Math.abs(model.smoothChange(changes) + atZero - dot(z, gradient));
+  return Math.abs(model.smoothChange(changes) - smoothValue);
 }
 
 interface Newton {

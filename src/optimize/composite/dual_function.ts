@@ -1,7 +1,7 @@
 /**
  * The dual of a model, β(u, w) = min over d of Σyᵢ(cᵢ + Gᵢᵀd) + ½dᵀHd + h(x + d) − w³/(12b²). Here
  * y = (1, u), H = ΣyᵢHᵢ + (a + w/2)I, and a and b are the quadratic and cubic weights summed by y.
- * It is concave where H ≻ 0. Its variables stand in one vector, z = (1, u, w).
+ * A smoothed maximum adds −τ·Σuᵢ log uᵢ. It is concave where H ≻ 0. Its variables stand in one vector, z = (1, u, w).
  */
 
 import { gemm } from "../../../native/blas.ts";
@@ -21,7 +21,9 @@ export interface DualPoint {
   taylor: Float64Array;
   /** β, less the model's value at d = 0. */
   value: number;
-  /** ∇β, whose entry for uᵢ is row i of the model. */
+  /** The same without h. */
+  smoothValue: number;
+  /** ∇β. Without smoothing, its entry for uᵢ is row i of the model. */
   gradient: Float64Array;
   /** That of the multipliers' set, of w ≥ 0 and of H ≻ 0. */
   barrier: number;
@@ -53,13 +55,35 @@ export function dualAt(model: Model, z: Float64Array, g: Float64Array): DualPoin
   const products = curvatures?.products(d), taylor = model.taylor(d, products);
   const gradient = new Float64Array(z.length);
   for (let i = 0; i <= m; i++) {
-    gradient[i] = c[i] + taylor[i] + quadratic[i] * r * r / 2 + cubic[i] * radius ** 3 / 6;
+    gradient[i] = (outer.smoothing > 0 ? 0 : c[i]) + taylor[i] + quadratic[i] * r * r / 2 +
+      cubic[i] * radius ** 3 / 6;
   }
   if (hasCubic) gradient[m + 1] = (r - radius) * (r + radius) / 4;
-  const atZero = outer.set === "ball" ? outer.radius * norm(c) : 0;
-  const value = dot(z, gradient) - atZero + model.nonsmoothChange(point);
+  const smoothValue = outer.smoothing > 0
+    ? dot(z, gradient) - withEntropy(model, u, gradient.subarray(1))
+    : dot(z, gradient) - outer.value(c.subarray(1));
+  const value = smoothValue + model.nonsmoothChange(point);
   if (!Number.isFinite(value)) return undefined;
-  return { z, g, minimum, products, taylor, value, gradient, barrier, radius };
+  return { z, g, minimum, products, taylor, value, smoothValue, gradient, barrier, radius };
+}
+
+/**
+ * Returns τ times the divergence of u from the weights at d = 0, and takes its gradient off
+ * `gradient`. That stands for uᵀc, the entropy and g(c), which cancel near a solution.
+ */
+function withEntropy(
+  { data: { c, outer } }: Model,
+  u: Float64Array,
+  gradient: Float64Array,
+): number {
+  const tau = outer.smoothing, atZero = outer.value(c.subarray(1));
+  let divergence = 0;
+  u.forEach((weight, i) => {
+    const logRatio = Math.log(weight) - (c[i + 1] - atZero) / tau;
+    gradient[i] -= tau * logRatio;
+    divergence += weight * (logRatio + Math.expm1(-logRatio));
+  });
+  return tau * divergence;
 }
 
 /** The point at z + t·step. */
@@ -80,6 +104,8 @@ export function dualCurvature(model: Model, at: DualPoint): Matrix {
   V.data.set(model.slopes(minimum.d, quadratic, at.products).data);
   if (size > m + 1) axpy(0.5, minimum.d, V.data.subarray((m + 1) * n));
   gemm("T", "N", 1, V, minimum.respond(V), 0, N);
+  const { smoothing } = model.data.outer;
+  for (let i = 1; i <= m && smoothing > 0; i++) N.data[i + i * size] += smoothing / z[i];
   if (size === m + 1) return N;
   const v = z.map((_, i) => i <= m ? -radius * cubic[i] : 1), weight = radius ** 2 / (2 * z[m + 1]);
   for (let j = 0; j < size; j++) {

@@ -26,6 +26,9 @@ function shortened(model: Model, step: Step): Step {
   return step;
 }
 
+/** A row this many τ below the top of a smoothed maximum has a weight that rounding loses. */
+const NEGLIGIBLE = 40;
+
 /**
  * The dual costs m³, but few of many rows matter. So it takes the highest, and then those that its
  * step lifts above them, until there are none.
@@ -35,9 +38,12 @@ function byWorkingSet(model: Model): Step | undefined {
   const others = Array.from({ length: m }, (_, i) => i + 1);
   let step: Step | undefined;
   for (let q = c, ceiling = -Infinity;;) {
-    const above = others.filter((i) => !chosen.has(i) && q[i] > ceiling);
+    const above = others.filter((i) =>
+      !chosen.has(i) && q[i] > ceiling - NEGLIGIBLE * outer.smoothing
+    );
     if (above.length === 0) return step;
-    for (const i of above.sort((i, j) => q[j] - q[i]).slice(0, n + 5)) chosen.add(i);
+    const more = n + 5 + (outer.smoothing > 0 ? 2 * chosen.size : 0);
+    for (const i of above.sort((i, j) => q[j] - q[i]).slice(0, more)) chosen.add(i);
 
     const rows = [...chosen].sort((i, j) => i - j), part = solveDual(model.restricted(rows));
     if (!part) return undefined;

@@ -1,6 +1,12 @@
 import { errorOfDifferences } from "../../autodiff/difference_errors.ts";
 import type { PlainFunction } from "../../autodiff/differentiable.ts";
-import { check, checkBoolean, checkOptions, type VectorLike } from "../../core/checks.ts";
+import {
+  check,
+  checkBoolean,
+  checkNotNegative,
+  checkOptions,
+  type VectorLike,
+} from "../../core/checks.ts";
 import { displayable } from "../../core/display.ts";
 import { Matrix } from "../../linalg/matrix.ts";
 import { largest, sumOf } from "../../linalg/vector.ts";
@@ -13,7 +19,7 @@ import { proxResidual, type Regularizer } from "../prox/regularizer.ts";
 import type { MinimizeResult } from "../result.ts";
 import { bareTask, methodAmong, rowsOf, runStated, vectorFunction } from "./entry.ts";
 import { gcho } from "./gcho.ts";
-import { LARGEST } from "./outer.ts";
+import { LARGEST, logSumExp, type Outer, softmax } from "./outer.ts";
 import { Site } from "./site.ts";
 import { functionsOf } from "./statement.ts";
 
@@ -25,6 +31,11 @@ export interface MinimaxOptions<Data = undefined> extends RunOptions, BoundOptio
   data?: Data;
   /** Whether to minimize the largest |Fᵢ|, as in a Chebyshev fit. @default {false} */
   absolute?: boolean;
+  /**
+   * τ, to minimize τ·log Σ exp(Fᵢ/τ) instead. That is smooth, and at most τ·log m above the largest
+   * of m results. @default {0}
+   */
+  smoothing?: number;
   /** A term such as `l1(0.1)`, which is added to the maximum. */
   regularizer?: Regularizer;
 }
@@ -60,6 +71,7 @@ export function minimax<Data = undefined>(
     "lower",
     "upper",
     "absolute",
+    "smoothing",
     "regularizer",
   ]);
   const task = bareTask(x0, options);
@@ -73,19 +85,21 @@ export function minimizeLargest(
   given: ConstraintSet,
   options: MinimaxOptions<unknown>,
 ): MinimizeResult {
-  const { absolute = false, tolerance } = options, { m } = given;
+  const { absolute = false, smoothing = 0, tolerance } = options, { m } = given;
   const method = methodAmong(options.method, { gcho });
   checkBoolean("absolute", absolute);
+  checkNotNegative("smoothing", smoothing);
+  const outer = smoothing > 0 ? logSumExp(smoothing) : LARGEST;
   check(m > 0, "The length of F's result", "be at least 1", m);
   const rows = (absolute ? [1, -1] : [1]).flatMap((sign) => rowsOf(m, sign));
   const functions = functionsOf(undefined, given, rows);
   const { regularizer } = task, proxStep = regularizer && new ProxStep({ ...task, regularizer });
   const iterateAt = (site: Site, u: Float64Array | undefined): Iterate => {
-    const iterate = conditionsAt(task, site, u, tolerance === undefined);
+    const iterate = conditionsAt(task, outer, site, u, tolerance === undefined);
     const { x, g, residual, multipliers, gradientTerms } = iterate;
     if (!proxStep || !g || !gradientTerms) return iterate;
     const slopeAt = (point: Float64Array): Float64Array =>
-      conditionsAt(task, new Site(functions, point), multipliers, false).g!;
+      conditionsAt(task, outer, new Site(functions, point), multipliers, false).g!;
     const measured = proxStep.measure(x, g, slopeAt);
     residual?.set(measured.residual);
     measured.gradientTerms.forEach((size, i) => gradientTerms[i] += size);
@@ -112,7 +126,7 @@ export function minimizeLargest(
     task,
     {
       functions,
-      outer: LARGEST,
+      outer,
       iterateAt: (site, y) => iterateAt(site, y.subarray(1)),
     },
     goal,
@@ -127,18 +141,26 @@ export function minimizeLargest(
   });
 }
 
-/** Any weights make a valid test once they lie on the simplex, so a method's need no trust. */
+/**
+ * Any weights make a valid test once they lie on the simplex, so a method's need no trust. A
+ * smoothed maximum has weights of its own, and its gradient is the whole test.
+ */
 function conditionsAt(
   task: Task,
+  outer: Outer,
   site: Site,
   weights: Float64Array | undefined,
   excusesRounding: boolean,
 ): Iterate {
   const { x } = site, n = x.length, F = site.values.subarray(1), top = largest(F);
-  const raw = weights?.map((value) => Math.max(value, 0)) ??
-    F.map((value) => value === top ? 1 : 0);
+  const isSmooth = outer.smoothing > 0;
+  const raw = isSmooth
+    ? softmax(F, outer.smoothing)
+    : weights?.map((value) => Math.max(value, 0)) ??
+      F.map((value) => value === top ? 1 : 0);
   const total = sumOf(raw), u = raw.map((value) => value / total);
-  const residual = new Float64Array(n + 1).fill(NaN), f = top + (task.regularizer?.value(x) ?? 0);
+  const residual = new Float64Array(n + 1).fill(NaN),
+    f = outer.value(F) + (task.regularizer?.value(x) ?? 0);
   if (!site.hasValues || !site.hasGradients) {
     return { x, f, g: residual.slice(1), residual, multipliers: u };
   }
@@ -146,7 +168,7 @@ function conditionsAt(
   const sizes = site.sizes().subarray(1), rounding = excusesRounding ? 8 * Number.EPSILON : 0;
   const topSize = sizes[F.indexOf(top)];
   residual.set(proxResidual(task, x, g));
-  residual[n] = u.reduce(
+  residual[n] = isSmooth ? 0 : u.reduce(
     (sum, weight, i) => sum + weight * Math.max(0, top - F[i] - rounding * (sizes[i] + topSize)),
     0,
   );

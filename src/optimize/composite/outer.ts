@@ -1,11 +1,11 @@
 /**
  * The outer function g of a composite problem. Each is max uᵀv over a convex set of multipliers u,
- * and comes with a logarithmic barrier for that set.
+ * less an entropy if it is smoothed, and comes with a logarithmic barrier for that set.
  */
 
 import { dot, norm } from "../../linalg/long_vector.ts";
 import type { Matrix } from "../../linalg/matrix.ts";
-import { filled, largest } from "../../linalg/vector.ts";
+import { filled, largest, sumOf } from "../../linalg/vector.ts";
 
 type Square = Pick<Matrix, "rows" | "data">;
 
@@ -13,6 +13,9 @@ export interface Outer {
   readonly set: "simplex" | "orthant" | "ball";
   /** The ball's radius, or 1. */
   readonly radius: number;
+  /** τ in the term −τ·Σuᵢ log uᵢ, or 0. */
+  readonly smoothing: number;
+  value(v: Float64Array): number;
   /** g(v + change) − g(v), without the cancellation. */
   change(v: Float64Array, change: Float64Array): number;
   /** Adds weight·∇B(u) to `gradient` and curvatureWeight·∇²B(u) to `N`, for the barrier B. */
@@ -23,8 +26,9 @@ export interface Outer {
   reach(u: Float64Array, step: Float64Array): number;
 }
 
-const POSITIVE: Omit<Outer, "set" | "change"> = {
+const POSITIVE: Omit<Outer, "set" | "value" | "change"> = {
   radius: 1,
+  smoothing: 0,
   addBarrier(u, [weight, curvatureWeight], gradient, N): void {
     for (let i = 0; i < u.length; i++) {
       gradient[i] -= weight / u[i];
@@ -40,14 +44,47 @@ const POSITIVE: Omit<Outer, "set" | "change"> = {
 export const LARGEST: Outer = {
   ...POSITIVE,
   set: "simplex",
+  value: largest,
   change(v, change): number {
     const top = largest(v);
     return largest(v.map((value, i) => value - top + change[i]));
   },
 };
 
+/** g(v) = τ·log Σ exp(vᵢ/τ). */
+export function logSumExp(tau: number): Outer {
+  function value(v: Float64Array): number {
+    const top = largest(v);
+    return top + tau * Math.log(sumOf(v.map((entry) => Math.exp((entry - top) / tau))));
+  }
+  return {
+    ...POSITIVE,
+    set: "simplex",
+    smoothing: tau,
+    value,
+    change(v, change): number {
+      const top = largest(v), below = v.map((entry) => entry - top), total = value(below);
+      const rough = value(below.map((entry, i) => entry + change[i])) - total;
+      if (!(Math.abs(rough) < tau / 2)) return rough;
+      const rises = softmax(v, tau).map((share, i) =>
+        change[i] < tau
+          ? share * Math.expm1(change[i] / tau)
+          : Math.exp((below[i] + change[i] - total) / tau) - share
+      );
+      return tau * Math.log1p(sumOf(rises));
+    },
+  };
+}
+
+/** The gradient of {@linkcode logSumExp}. */
+export function softmax(v: Float64Array, tau: number): Float64Array {
+  const top = largest(v), terms = v.map((entry) => Math.exp((entry - top) / tau));
+  const total = sumOf(terms);
+  return terms.map((term) => term / total);
+}
+
 /** The constraints v ≤ 0. Whether they hold is tested apart from the value. */
-export const CONSTRAINTS: Outer = { ...POSITIVE, set: "orthant", change: () => 0 };
+export const CONSTRAINTS: Outer = { ...POSITIVE, set: "orthant", value: () => 0, change: () => 0 };
 
 /** g(v) = radius·‖v‖₂. */
 export function scaledNorm(radius = 1): Outer {
@@ -55,6 +92,8 @@ export function scaledNorm(radius = 1): Outer {
   return {
     set: "ball",
     radius,
+    smoothing: 0,
+    value: (v) => radius * norm(v),
     change(v, change): number {
       const next = v.map((value, i) => value + change[i]), both = norm(next) + norm(v);
       if (both === 0) return 0;
