@@ -77,7 +77,7 @@ function strictness(size: number): number {
  */
 export class Stationarity implements Goal {
   scale = 1;
-  readonly #target: number;
+  #target: number;
   readonly #isDefault: boolean;
   /** The largest that each variable has been. */
   #sizes: Float64Array = new Float64Array(0);
@@ -90,9 +90,10 @@ export class Stationarity implements Goal {
     private readonly box: Box | undefined,
     tolerance: number | undefined,
     defaultTolerance = 1e-8,
+    private readonly relativeTolerance = 0,
   ) {
-    this.#target = tolerance ?? defaultTolerance;
-    this.#isDefault = tolerance === undefined;
+    this.#target = tolerance ?? (relativeTolerance > 0 ? 0 : defaultTolerance);
+    this.#isDefault = tolerance === undefined && relativeTolerance === 0;
   }
 
   get tolerance(): number {
@@ -105,6 +106,7 @@ export class Stationarity implements Goal {
 
   begin(start: Iterate): void {
     const { x, g } = start;
+    if (g && this.relativeTolerance > 0) this.#target += this.relativeTolerance * norm(g);
     if (!this.#isDefault || !g) return;
     this.#sizes = x.map(Math.abs);
     // A variable at 0 shows no size. If it is steep beside the others, it is taken to be small.

@@ -50,6 +50,8 @@ export interface MethodDefinition<T extends Task<Smooth> = Task> {
   readonly outlastsGoal?: boolean;
   /** In place of 1e-8, for a method that cannot get that far. */
   readonly tolerance?: number;
+  /** The share of the first gradient's norm that is added to a given tolerance, or to 0. */
+  readonly relativeTolerance?: number;
   /** In place of 10,000. */
   readonly maxIterations?: number;
   /** The iterations without progress after which it has stalled, in place of 100. */

@@ -61,7 +61,13 @@ export function minimize(
   const task = taskOf(f, hasOwnStart ? undefined : second as VectorLike | undefined, options);
   const method = chooseMethod(options.method, task, featuresOf(task));
   const conditions = method.conditions?.(task) ?? conditionsOf(task);
-  const goal = new Stationarity(conditions, task.box, options.tolerance, method.tolerance);
+  const goal = new Stationarity(
+    conditions,
+    task.box,
+    options.tolerance,
+    method.tolerance,
+    method.relativeTolerance,
+  );
   const outcome = runMethod(method, task, goal, options);
   return displayable({
     ...outcome,

@@ -157,3 +157,18 @@ Deno.test("inexact R2 converges on an oracle that errs by all that it may", () =
   assertAlmostEquals(x[0], 2, 1e-6);
   assert(cost.inexact.values > 0);
 });
+
+Deno.test("mpr2's relative tolerance is a share of the first gradient, added to a given one", () => {
+  const f = ([x, y]) => 50 * x * x + 200 * y * y, first = 500;
+  for (const variant of ["relaxed", "guaranteed"]) {
+    for (const tolerance of [undefined, 2]) {
+      const method = mpr2({ variant, relativeTolerance: 1e-4 });
+      const { status, path } = traced([f, [3, 1]], { method, tolerance });
+      const norms = path.map(([x, y]) => Math.hypot(100 * x, 400 * y));
+      const target = (tolerance ?? 0) + 1e-4 * first;
+      assertEquals(status, "converged");
+      assertLessOrEqual(norms.at(-1), target);
+      assert(norms.at(-1) > target / 100);
+    }
+  }
+});

@@ -3,7 +3,13 @@
  * optimization with rounding error analysis", 2023.
  */
 
-import { check, checkBetween, checkChoice, withDefaults } from "../../core/checks.ts";
+import {
+  check,
+  checkBetween,
+  checkChoice,
+  checkNotNegative,
+  withDefaults,
+} from "../../core/checks.ts";
 import type { FormatLike } from "../../precision/formats.ts";
 import { defineMethod, type Iterations, type MinimizeMethod, type Run } from "../method.ts";
 import { toHierarchy } from "../tunable/levels.ts";
@@ -38,6 +44,11 @@ export interface Mpr2Options {
   greatSuccess?: number;
   /** κ: the relative error allowed in a step. @default {0.2} */
   stepTolerance?: number;
+  /**
+   * Above 0, the `optimality` to reach is this share of the first gradient's norm, plus `tolerance`
+   * if that is given. @default {0}
+   */
+  relativeTolerance?: number;
 }
 
 /**
@@ -63,6 +74,7 @@ export function mpr2(options: Mpr2Options = {}): MinimizeMethod {
     acceptance: 0.1,
     greatSuccess: 0.7,
     stepTolerance: 0.2,
+    relativeTolerance: 0,
   });
   const {
     variant,
@@ -73,7 +85,9 @@ export function mpr2(options: Mpr2Options = {}): MinimizeMethod {
     acceptance,
     greatSuccess,
     stepTolerance,
+    relativeTolerance,
   } = settings;
+  checkNotNegative("relativeTolerance", relativeTolerance);
   checkChoice("variant", variant, ["relaxed", "guaranteed", "inexact", "exact"]);
   checkChoice("sumBound", sumBound, Object.keys(SUM_BOUNDS));
   if (precisions !== undefined) toHierarchy("precisions", precisions);
@@ -112,6 +126,7 @@ export function mpr2(options: Mpr2Options = {}): MinimizeMethod {
     name: "mpr2",
     iterate,
     tolerance: 1e-6,
+    relativeTolerance,
     maxIterations: 100_000,
     patience: 3000,
     conditions: variant === "guaranteed" ? certifiedConditions : undefined,
