@@ -17,18 +17,21 @@ import {
 import { tabulate } from "../../../src/problems/matrices.ts";
 import { plot } from "../../../src/report/mod.ts";
 import { type Experiment, type Lab, listOf } from "../lab.ts";
+import { imageBarycenter } from "./images.ts";
 
 export const experiment: Experiment = {
   title: "Gradient steps on inexact models, and proximal transport",
   paper: 'Stonyakin, Dvinskikh, Dvurechensky and others, "Gradient methods for problems with ' +
     'inexact model of the objective", 2020',
   setup: "Tables 1 and 2 as printed. Two blobs on 10 × 10 pixels stand in for the digits, and an " +
-    "indefinite quadratic for the clustering's potential. The ten Gaussians have 51 points.",
+    "indefinite quadratic for the clustering's potential. The ten Gaussians have 51 points. " +
+    "Four shifted sevens, drawn on 12 × 12 pixels, stand in for the images.",
   run(lab): void {
     tables(lab);
     clustering(lab);
     transport(lab);
     gaussians(lab);
+    imageBarycenter(lab);
   },
 };
 
