@@ -1,4 +1,5 @@
 import { syevd } from "../../native/lapack_orthogonal.ts";
+import { leastTrace } from "../../scripts/experiments/proximal_al/known_answers.ts";
 import { InputError } from "../../src/core/errors.ts";
 import { Random } from "../../src/core/random.ts";
 import { Matrix } from "../../src/linalg/matrix.ts";
@@ -202,4 +203,12 @@ Deno.test("the methods' options are checked", () => {
       [() => lipal({ rho: 1 }), "rho"],
     ]
   ) assertThrows(run, InputError, part);
+});
+
+Deno.test("proximal-al finishes where the minima form a curved set", () => {
+  for (const seed of [0, 1, 2]) {
+    const { result, known } = leastTrace(seed, "classical", 60);
+    assertEquals(result.status, "converged");
+    assertAlmostEquals(result.f, known, 1e-5);
+  }
 });

@@ -22,7 +22,7 @@ export const experiment: Experiment = {
     'nonlinear equality constraints", 2021',
   setup: "The paper has no experiments, so its theorems are tested at ε = 1e-6. The " +
     "trace problem uses the classical form, and trial penalties only at full size: its minima form " +
-    "a curved set, on which a fixed penalty cycles unless it is large, so they take a minute.",
+    "a curved set, on which a fixed penalty cycles unless it is large, so they are slow.",
   run(lab): void {
     for (const part of [sphere, smallPenalty, curve, orthogonality, quadraticProgram, noSolution]) {
       lab.progress(part.name);
@@ -119,14 +119,19 @@ function curve(lab: Lab): void {
   }
 }
 
-function orthogonality(lab: Lab): void {
-  const A = symmetricMatrix(30, lab.seed),
+/** Minimizes tr(XᵀAX) over orthonormal X of 30 × 3, and gives the known minimum beside it. */
+export function leastTrace(
+  seed: number,
+  variant: ProximalAlOptions["variant"],
+  maxIterations?: number,
+): { result: MinimizeResult; known: number } {
+  const A = symmetricMatrix(30, seed),
     values = syevd("values", A.clone())!,
     H = new Matrix(90, 90);
   for (let k = 0; k < 90; k++) {
     for (let i = 0; i < 30; i++) H.set(k - k % 30 + i, k, 2 * A.get(i, k % 30));
   }
-  const result = minimize(quadratic(H), Matrix.random(30, 3, { seed: lab.seed }).data, {
+  const result = minimize(quadratic(H), Matrix.random(30, 3, { seed }).data, {
     // One triangle, so that the Jacobian has full rank.
     equalities(x): number[] {
       const c = [];
@@ -139,10 +144,16 @@ function orthogonality(lab: Lab): void {
       }
       return c;
     },
-    ...settings({ variant: lab.full ? "trial" : "classical" }),
+    ...settings({ variant }),
+    maxIterations,
   });
+  return { result, known: values[0] + values[1] + values[2] };
+}
+
+function orthogonality(lab: Lab): void {
+  const { result, known } = leastTrace(lab.seed, lab.full ? "trial" : "classical");
   const claim = "tr(XᵀAX) with XᵀX = I: the sum of the three least eigenvalues";
-  requireAnswer(lab, claim, result, [result.f], [values[0] + values[1] + values[2]]);
+  requireAnswer(lab, claim, result, [result.f], [known]);
 }
 
 function quadraticProgram(lab: Lab): void {

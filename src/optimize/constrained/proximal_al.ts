@@ -220,12 +220,13 @@ class Solver {
 
     for (let k = 1; k <= length && rho <= settings.maxPenalty; k++) {
       const penalty = new Penalty(constraints, this.#lambda, filled(constraints.m, rho)), last = at;
-      const psi = new AugmentedLagrangian(sampler, penalty, { beta: this.#beta, centre: at.x });
-      const { x, status, message, iterations, optimality } = innerSolve(inner, run, psi, at.x, {
-        tolerance: Math.min(1 / k, accuracy),
-        maxIterations: INNER_BUDGET * trial,
-        callback: ({ x }) => sampler.at(x).violation > farthest,
-      });
+      const solveFrom = (start: Float64Array, beta: number, centre: Float64Array) =>
+        innerSolve(inner, run, new AugmentedLagrangian(sampler, penalty, { beta, centre }), start, {
+          tolerance: Math.min(1 / k, accuracy),
+          maxIterations: INNER_BUDGET * trial,
+          callback: ({ x }) => sampler.at(x).violation > farthest,
+        });
+      const { x, status, message, iterations, optimality } = solveFrom(at.x, this.#beta, at.x);
       at = sampler.at(x);
       // The proximal term bounds each subproblem, so an unbounded problem shows as endless work.
       const isUnbounded = (status !== "converged" || k === STAGNATION) &&
@@ -236,12 +237,22 @@ class Solver {
       // creeping. Moving the centre ends that, and the theory asks only for summable errors.
       const isNearlySolved = status === "iteration-limit" && optimality <= 1 / k;
       if (status !== "converged" && status !== "stalled" && !isNearlySolved) return undefined;
+      let innerSteps = iterations;
+      if (isNearlySolved) {
+        // A creeping point lies up the valley's side, where ρc is no use as a multiplier. A second
+        // proximal term, merged with the first, lets it sink to the floor without moving on.
+        const beta = this.#beta + optimality;
+        const centre = x.map((value, i) => value + this.#beta / beta * (last.x[i] - value));
+        const settled = solveFrom(x, beta, centre);
+        at = sampler.at(settled.x);
+        innerSteps += settled.iterations;
+      }
 
       const bound = isClassical ? settings.maxMultiplier : Infinity;
       this.#lambda = penalty.slopes(at.c).map((value) => Math.min(Math.max(value, -bound), bound));
       const iterate = this.#kkt.iterateAt(at, this.#lambda, {
         penalty: rho,
-        innerSteps: iterations,
+        innerSteps,
       });
       yield iterate;
       if (run.goal.isMet(iterate)) {
